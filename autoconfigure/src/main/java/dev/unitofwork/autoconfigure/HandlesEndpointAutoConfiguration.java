@@ -1,0 +1,35 @@
+package dev.unitofwork.autoconfigure;
+
+import java.time.Clock;
+
+import dev.unitofwork.internal.actuate.HandlesEndpoint;
+import dev.unitofwork.internal.core.Tracker;
+
+import org.springframework.boot.actuate.autoconfigure.endpoint.condition.ConditionalOnAvailableEndpoint;
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Configuration;
+
+/**
+ * The {@code handles} endpoint.
+ */
+@AutoConfiguration
+@ConditionalOnUnitOfWork
+@ConditionalOnClass(ConditionalOnAvailableEndpoint.class)
+public final class HandlesEndpointAutoConfiguration {
+
+	@Configuration(proxyBeanMethods = false)
+	@ConditionalOnAvailableEndpoint(HandlesEndpoint.class)
+	static final class EndpointConfiguration {
+
+		@Bean
+		@ConditionalOnMissingBean
+		HandlesEndpoint handlesEndpoint(Tracker tracker) {
+			return new HandlesEndpoint(tracker, Clock.systemUTC());
+		}
+
+	}
+
+}

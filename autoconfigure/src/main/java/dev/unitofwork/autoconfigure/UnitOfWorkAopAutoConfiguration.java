@@ -1,0 +1,51 @@
+package dev.unitofwork.autoconfigure;
+
+import dev.unitofwork.Units;
+import dev.unitofwork.internal.aop.Planner;
+import dev.unitofwork.internal.aop.UnitAdvisor;
+import dev.unitofwork.internal.core.TransactionRules;
+
+import org.springframework.aop.config.AopConfigUtils;
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.beans.factory.config.BeanDefinition;
+import org.springframework.beans.factory.support.BeanDefinitionRegistry;
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Import;
+import org.springframework.context.annotation.ImportBeanDefinitionRegistrar;
+import org.springframework.context.annotation.Role;
+import org.springframework.core.Ordered;
+import org.springframework.core.env.Environment;
+import org.springframework.core.type.AnnotationMetadata;
+
+/**
+ * The advice behind the annotation.
+ */
+@AutoConfiguration
+@ConditionalOnUnitOfWork
+@Import(UnitOfWorkAopAutoConfiguration.ProxyCreatorRegistrar.class)
+public final class UnitOfWorkAopAutoConfiguration {
+
+	@Bean
+	@Role(BeanDefinition.ROLE_INFRASTRUCTURE)
+	static UnitAdvisor unitOfWorkAdvisor(ObjectProvider<Planner> planner, Environment environment) {
+		return new UnitAdvisor(planner::getObject,
+				environment.getProperty("unitofwork.order", Integer.class, Ordered.LOWEST_PRECEDENCE - 1));
+	}
+
+	@Bean
+	Planner unitOfWorkPlanner(Units units, ObjectProvider<TransactionRules> rules, Environment environment) {
+		return new Planner(units, rules.getIfAvailable(() -> TransactionRules.NONE), environment);
+	}
+
+	/** Boot registers no proxy creator where {@code spring.aop.auto} is off. */
+	static final class ProxyCreatorRegistrar implements ImportBeanDefinitionRegistrar {
+
+		@Override
+		public void registerBeanDefinitions(AnnotationMetadata metadata, BeanDefinitionRegistry registry) {
+			AopConfigUtils.registerAutoProxyCreatorIfNecessary(registry);
+		}
+
+	}
+
+}

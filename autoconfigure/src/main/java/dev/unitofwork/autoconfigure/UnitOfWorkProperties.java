@@ -1,0 +1,62 @@
+package dev.unitofwork.autoconfigure;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.boot.context.properties.ConfigurationProperties;
+import org.springframework.boot.context.properties.bind.DefaultValue;
+import org.springframework.util.Assert;
+import org.springframework.util.unit.DataSize;
+
+/**
+ * The starter's settings.
+ *
+ * @param maxHandles Most handles that one registry may hold.
+ * @param afterCommitFailure What to do when a step fails after the commit.
+ * @param temp Temp files.
+ */
+@ConfigurationProperties("unitofwork")
+public record UnitOfWorkProperties(@DefaultValue("1000000") int maxHandles,
+		@DefaultValue("throw") AfterCommitFailure afterCommitFailure, @DefaultValue Temp temp) {
+
+	public UnitOfWorkProperties {
+		Assert.isTrue(maxHandles > 0, "unitofwork.max-handles must be at least 1");
+	}
+
+	/** What to do when a step fails after the commit. */
+	public enum AfterCommitFailure {
+
+		/** Throw an AfterCommitException to the caller. */
+		THROW,
+
+		/** Log the failure and return normally. */
+		LOG
+
+	}
+
+	/**
+	 * Temp files.
+	 *
+	 * @param root Folder that holds one private folder per process. Defaults to a folder
+	 * in java.io.tmpdir.
+	 * @param unzip Limits on archives.
+	 */
+	public record Temp(@Nullable String root, @DefaultValue Unzip unzip) {
+
+		/**
+		 * Limits on archives.
+		 *
+		 * @param maxEntries Most entries that an archive may have.
+		 * @param maxSize Most bytes that an archive may unpack to, counted as written.
+		 */
+		public record Unzip(@DefaultValue("200000") int maxEntries, @DefaultValue("4GB") DataSize maxSize) {
+
+			public Unzip {
+				Assert.isTrue(maxEntries > 0, "unitofwork.temp.unzip.max-entries must be at least 1");
+				Assert.isTrue(maxSize.toBytes() > 0, "unitofwork.temp.unzip.max-size must be positive");
+			}
+
+		}
+
+	}
+
+}

@@ -1,0 +1,56 @@
+package dev.unitofwork.autoconfigure;
+
+import dev.unitofwork.internal.core.Tracker;
+import dev.unitofwork.internal.servlet.MvcSupport;
+import dev.unitofwork.internal.servlet.RequestFilter;
+import dev.unitofwork.internal.servlet.RequestListener;
+import dev.unitofwork.internal.servlet.Requests;
+import jakarta.servlet.DispatcherType;
+
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication;
+import org.springframework.boot.web.servlet.FilterRegistrationBean;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Configuration;
+import org.springframework.core.Ordered;
+import org.springframework.web.servlet.config.annotation.WebMvcConfigurer;
+
+/**
+ * A registry for each servlet request.
+ */
+@AutoConfiguration
+@ConditionalOnUnitOfWork
+@ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.SERVLET)
+public final class UnitOfWorkServletAutoConfiguration {
+
+	@Bean
+	Requests unitOfWorkRequests(Tracker tracker) {
+		return new Requests(tracker);
+	}
+
+	@Bean
+	FilterRegistrationBean<RequestFilter> unitOfWorkRequestFilter(Requests requests) {
+		FilterRegistrationBean<RequestFilter> registration = new FilterRegistrationBean<>(new RequestFilter(requests));
+		registration.setDispatcherTypes(DispatcherType.REQUEST, DispatcherType.ASYNC, DispatcherType.ERROR);
+		registration.setOrder(Ordered.HIGHEST_PRECEDENCE);
+		return registration;
+	}
+
+	@Bean
+	RequestListener unitOfWorkRequestListener(Requests requests) {
+		return new RequestListener(requests);
+	}
+
+	@Configuration(proxyBeanMethods = false)
+	@ConditionalOnClass(WebMvcConfigurer.class)
+	static final class MvcConfiguration {
+
+		@Bean
+		MvcSupport unitOfWorkMvcSupport(Requests requests) {
+			return new MvcSupport(requests);
+		}
+
+	}
+
+}

@@ -1,0 +1,92 @@
+package dev.unitofwork.internal.aop;
+
+import java.lang.annotation.Annotation;
+import java.lang.reflect.AnnotatedElement;
+import java.lang.reflect.Method;
+import java.lang.reflect.Modifier;
+import java.lang.reflect.Proxy;
+import java.time.temporal.ChronoUnit;
+
+import dev.unitofwork.UnitOfWork;
+import dev.unitofwork.UnitOptions;
+import dev.unitofwork.internal.core.Text;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.aop.support.AopUtils;
+import org.springframework.boot.convert.DurationStyle;
+import org.springframework.core.annotation.AnnotatedElementUtils;
+import org.springframework.core.annotation.MergedAnnotation;
+import org.springframework.core.annotation.MergedAnnotations;
+import org.springframework.core.env.Environment;
+import org.springframework.util.ClassUtils;
+import org.springframework.util.ReflectionUtils;
+
+/**
+ * A method of a bean class, with the annotation that applies to it.
+ *
+ * @param method the most specific method
+ * @param targetClass the bean's class
+ * @param annotation the nearest annotation
+ * @param onMethod whether that stands on a method, rather than on a type
+ */
+record UnitMethod(Method method, Class<?> targetClass, UnitOfWork annotation, boolean onMethod) {
+
+	static @Nullable UnitMethod find(Method invoked, Class<?> beanClass) {
+		Class<?> targetClass = ClassUtils.getUserClass(beanClass);
+		Method method = AopUtils.getMostSpecificMethod(invoked, targetClass);
+		UnitOfWork annotation = firstOn(method, invoked);
+		if (annotation != null) {
+			return new UnitMethod(method, targetClass, annotation, true);
+		}
+		if (Modifier.isPrivate(method.getModifiers()) || Modifier.isStatic(method.getModifiers())
+				|| !ClassUtils.isUserLevelMethod(method) || ReflectionUtils.isObjectMethod(method)) {
+			return null;
+		}
+		annotation = firstOn(method.getDeclaringClass(), invoked.getDeclaringClass());
+		return (annotation != null) ? new UnitMethod(method, targetClass, annotation, false) : null;
+	}
+
+	private static @Nullable UnitOfWork firstOn(AnnotatedElement nearer, AnnotatedElement farther) {
+		UnitOfWork annotation = AnnotatedElementUtils.findMergedAnnotation(nearer, UnitOfWork.class);
+		return (annotation != null || nearer.equals(farther)) ? annotation
+				: AnnotatedElementUtils.findMergedAnnotation(farther, UnitOfWork.class);
+	}
+
+	/** Whether the method or its class also carries another annotation. */
+	<A extends Annotation> MergedAnnotation<A> alsoAnnotated(Class<A> type) {
+		MergedAnnotation<A> found = MergedAnnotations.from(this.method, MergedAnnotations.SearchStrategy.TYPE_HIERARCHY)
+			.get(type);
+		return found.isPresent() ? found
+				: MergedAnnotations.from(this.targetClass, MergedAnnotations.SearchStrategy.TYPE_HIERARCHY).get(type);
+	}
+
+	String label() {
+		Class<?> type = Proxy.isProxyClass(this.targetClass) ? this.method.getDeclaringClass() : this.targetClass;
+		return (type.isAnonymousClass() ? ClassUtils.getShortName(type) : type.getSimpleName()) + "."
+				+ this.method.getName();
+	}
+
+	UnitOptions options(Environment environment) {
+		UnitOptions options = UnitOptions.named(this.annotation.name().isEmpty() ? label() : this.annotation.name())
+			.propagation(this.annotation.propagation())
+			.commitOn(this.annotation.commitOn())
+			.transactional(this.annotation.transactional())
+			.transactionManager(environment.resolvePlaceholders(this.annotation.transactionManager()))
+			.isolation(this.annotation.isolation())
+			.readOnly(this.annotation.readOnly());
+		try {
+			String timeout = environment.resolveRequiredPlaceholders(this.annotation.timeout()).strip();
+			return timeout.isEmpty() ? options
+					: options.timeout(DurationStyle.detectAndParse(timeout, ChronoUnit.SECONDS));
+		}
+		catch (IllegalArgumentException ex) {
+			throw invalid("its timeout " + Text.quote(this.annotation.timeout()) + " is not valid: " + ex.getMessage(),
+					"Give a positive duration such as \"30s\", or a placeholder that resolves to one.");
+		}
+	}
+
+	InvalidUnitException invalid(String problem, String remedy) {
+		return new InvalidUnitException("@UnitOfWork cannot work on " + label() + ": " + problem, remedy);
+	}
+
+}

@@ -1,0 +1,229 @@
+package dev.unitofwork.internal.core;
+
+import java.util.function.Consumer;
+
+import dev.unitofwork.Action;
+import dev.unitofwork.AlreadyClosedException;
+import dev.unitofwork.Outcome;
+import dev.unitofwork.Participant;
+import dev.unitofwork.Unit;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The state of a unit: its handles, its steps and whether it may still commit. The
+ * {@link Call}s in it move it on. Its monitor guards the mutable fields.
+ */
+public final class DefaultUnit extends Registry implements Unit {
+
+	final Thread starter = Thread.currentThread();
+
+	private final boolean async;
+
+	private @Nullable Transaction transaction;
+
+	private @Nullable Steps steps;
+
+	private Stage stage = Stage.OPEN;
+
+	private int depth;
+
+	/** The depth of the innermost call that can roll back on its own; 0 if none can. */
+	private int boundary;
+
+	/** The depth of the outermost such call that was asked to; 0 if none was. */
+	private int quietAt;
+
+	private @Nullable Doom doom;
+
+	DefaultUnit(Tracker tracker, String name, boolean async) {
+		super(tracker, Lifetime.UNIT, name);
+		this.async = async;
+	}
+
+	/** Starts the outermost call, unless the unit is a guest in a foreign transaction. */
+	void start(@Nullable Transaction transaction) {
+		this.transaction = transaction;
+		this.depth = (transaction != null && transaction.isForeign()) ? 0 : 1;
+		this.boundary = this.depth;
+		this.tracker.track(this);
+	}
+
+	public @Nullable Transaction transaction() {
+		return this.transaction;
+	}
+
+	@Override
+	@Nullable Thread endingThread() {
+		return this.async ? null : this.starter;
+	}
+
+	@Override
+	public synchronized int depth() {
+		return this.depth;
+	}
+
+	@Override
+	public void beforeCommit(Action action) {
+		add("beforeCommit", new Steps.Callback(Steps.Phase.BEFORE_COMMIT, action), Stage.OPEN, Stage.OPEN);
+	}
+
+	@Override
+	public void enlist(Participant participant) {
+		add("enlist", new Steps.Enlisted(participant), Stage.OPEN, Stage.OPEN);
+	}
+
+	@Override
+	public void afterCommit(Action action) {
+		add("afterCommit", new Steps.Callback(Steps.Phase.AFTER_COMMIT, action), Stage.SEALED, Stage.COMMITTED);
+	}
+
+	@Override
+	public void onRollback(Action action) {
+		add("onRollback", new Steps.Callback(Steps.Phase.ROLLBACK, action), Stage.SEALED, Stage.ROLLED_BACK);
+	}
+
+	private synchronized void add(String method, Steps.Step step, Stage allowed, Stage alsoAllowed) {
+		if (this.stage != allowed && this.stage != alsoAllowed) {
+			requireOpen(method);
+		}
+		if (this.steps == null) {
+			this.steps = new Steps();
+		}
+		this.steps.add(step);
+	}
+
+	/** Refuses what can no longer affect the decision. */
+	public synchronized void requireOpen(String operation) {
+		if (this.stage != Stage.OPEN) {
+			throw new AlreadyClosedException("It is too late for " + operation + ": " + describe() + " "
+					+ this.stage.phrase + ". Start a new unit for further work");
+		}
+	}
+
+	@Override
+	public synchronized void setRollbackOnly() {
+		if (this.stage == Stage.ROLLED_BACK) {
+			return;
+		}
+		requireOpen("setRollbackOnly");
+		if (this.depth == 0 || this.depth != this.boundary) {
+			doom(new Doom("a call that had joined it asked for a rollback", null, false));
+		}
+		else if (this.quietAt == 0) {
+			this.quietAt = this.depth;
+		}
+	}
+
+	@Override
+	public boolean isRollbackOnly() {
+		synchronized (this) {
+			if (this.doom != null || this.quietAt != 0 || this.stage == Stage.ROLLED_BACK) {
+				return true;
+			}
+		}
+		return this.transaction != null && this.transaction.isRollbackOnly();
+	}
+
+	/**
+	 * Keeps the unit from committing. The first reason stands, unless a later one lasts.
+	 * @return whether it came in time
+	 */
+	public synchronized boolean doom(Doom reason) {
+		if (this.doom == null || (reason.lasting() && !this.doom.lasting())) {
+			this.doom = reason;
+		}
+		return this.stage == Stage.OPEN;
+	}
+
+	public synchronized @Nullable Doom doom() {
+		return this.doom;
+	}
+
+	synchronized boolean isQuietAt(int depth) {
+		return this.quietAt != 0 && this.quietAt == depth;
+	}
+
+	/**
+	 * Counts a call in.
+	 * @return what to pass to {@link #leave}
+	 */
+	synchronized int enter(boolean nested) {
+		int outerBoundary = this.boundary;
+		this.depth++;
+		this.boundary = nested ? this.depth : outerBoundary;
+		return outerBoundary;
+	}
+
+	synchronized void leave(int outerBoundary) {
+		this.depth--;
+		this.boundary = outerBoundary;
+		this.quietAt = (this.quietAt > this.depth) ? 0 : this.quietAt;
+	}
+
+	synchronized boolean isJoinable() {
+		return this.stage == Stage.OPEN || this.stage == Stage.SEALED;
+	}
+
+	boolean isSuspended() {
+		return this.transaction != null && this.transaction.isSuspended();
+	}
+
+	public synchronized Mark savepoint() {
+		return new Mark(position(), (this.steps != null) ? this.steps.size() : 0, this.doom);
+	}
+
+	/** Undoes and releases what was added since a savepoint. */
+	public void rollBackTo(Mark savepoint, @Nullable Throwable cause, Consumer<Throwable> failures) {
+		for (Action undo = nextUndo(savepoint.steps()); undo != null; undo = nextUndo(savepoint.steps())) {
+			Throwable failure = Failures.attempt(undo);
+			if (failure != null) {
+				failures.accept(failure);
+			}
+		}
+		releaseFrom(savepoint.position(), new Outcome(Outcome.Status.ROLLED_BACK, cause), failures);
+		synchronized (this) {
+			if (this.doom != null && !this.doom.lasting()) {
+				this.doom = savepoint.doom();
+			}
+		}
+	}
+
+	private synchronized @Nullable Action nextUndo(int size) {
+		return (this.steps != null) ? this.steps.nextUndo(size) : null;
+	}
+
+	synchronized @Nullable Action next(Steps.Phase phase) {
+		return (this.steps != null) ? this.steps.next(phase) : null;
+	}
+
+	/** Returns the next step before the decision, or seals the unit if there is none. */
+	synchronized @Nullable Action nextOrSeal() {
+		Action action = next(Steps.Phase.BEFORE_COMMIT);
+		action = (action != null) ? action : next(Steps.Phase.PREPARE);
+		if (action == null && this.stage == Stage.OPEN) {
+			this.stage = Stage.SEALED;
+		}
+		return action;
+	}
+
+	synchronized void decide(Stage decision) {
+		this.stage = decision;
+	}
+
+	/**
+	 * Returns the next step after the decision, or refuses further ones if there is none.
+	 */
+	synchronized @Nullable Action nextOrEnd() {
+		Action action = switch (this.stage) {
+			case COMMITTED -> next(Steps.Phase.AFTER_COMMIT);
+			case ROLLED_BACK -> nextUndo(0);
+			default -> next(Steps.Phase.UNKNOWN);
+		};
+		if (action == null) {
+			this.stage = Stage.ENDED;
+			this.steps = null;
+		}
+		return action;
+	}
+
+}

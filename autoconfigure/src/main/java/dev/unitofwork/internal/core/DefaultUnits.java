@@ -1,0 +1,180 @@
+package dev.unitofwork.internal.core;
+
+import java.util.Objects;
+import java.util.Optional;
+
+import dev.unitofwork.Block;
+import dev.unitofwork.Body;
+import dev.unitofwork.ManualUnit;
+import dev.unitofwork.NoUnitException;
+import dev.unitofwork.Propagation;
+import dev.unitofwork.Unit;
+import dev.unitofwork.UnitOptions;
+import dev.unitofwork.Units;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Decides which unit a call belongs to, and keeps the thread's stack of calls.
+ */
+public final class DefaultUnits implements Units {
+
+	private final Tracker tracker;
+
+	private final CallStack stack;
+
+	private final Transactions.Source source;
+
+	private final UnitOptions options;
+
+	private final Transactions transactions;
+
+	public DefaultUnits(Tracker tracker, Transactions.Source source) {
+		this(tracker, new CallStack(), source, UnitOptions.named("unnamed"));
+	}
+
+	private DefaultUnits(Tracker tracker, CallStack stack, Transactions.Source source, UnitOptions options) {
+		this.tracker = tracker;
+		this.stack = stack;
+		this.source = source;
+		this.options = options;
+		this.transactions = source.forOptions(options);
+	}
+
+	@Override
+	public DefaultUnits with(UnitOptions options) {
+		return new DefaultUnits(this.tracker, this.stack, this.source, Objects.requireNonNull(options));
+	}
+
+	@Override
+	public DefaultUnit current() {
+		DefaultUnit unit = visible(this.stack.top());
+		if (unit == null) {
+			throw noUnit("No unit of work is running");
+		}
+		return unit;
+	}
+
+	@Override
+	public Optional<Unit> find() {
+		return Optional.ofNullable(visible(this.stack.top()));
+	}
+
+	@Override
+	public <E extends Throwable> void run(Block<Unit, E> body) throws E {
+		Call call = enter();
+		Throwable thrown = null;
+		try {
+			body.run(call.unit);
+		}
+		catch (Throwable ex) {
+			thrown = ex;
+		}
+		exit(call, thrown);
+	}
+
+	@Override
+	@SuppressWarnings("NullAway") // without a result, exit throws
+	public <R extends @Nullable Object, E extends Throwable> R call(Body<Unit, R, E> body) throws E {
+		Call call = enter();
+		R result = null;
+		Throwable thrown = null;
+		try {
+			result = body.call(call.unit);
+		}
+		catch (Throwable ex) {
+			thrown = ex;
+		}
+		exit(call, thrown);
+		return result;
+	}
+
+	@Override
+	public ManualUnit begin() {
+		return new DefaultManualUnit(this, this.stack, enter());
+	}
+
+	private Call enter() {
+		Propagation propagation = this.options.propagation();
+		Frame top = this.stack.top();
+		DefaultUnit unit = (top != null && propagation != Propagation.REQUIRES_NEW) ? joinable(top) : null;
+		if (unit == null) {
+			if (propagation == Propagation.MANDATORY && !isRunning(visible(top))) {
+				throw noUnit(Text.quote(this.options.name()) + " is MANDATORY, but no unit of work is running");
+			}
+			RootCall root = newRoot(false);
+			Transaction transaction = this.transactions.begin(root);
+			root.unit.start(transaction);
+			this.stack.push(root);
+			if (transaction == null || !transaction.isForeign()) {
+				return root;
+			}
+			// The root stays on the stack until the foreign transaction ends.
+			unit = root.unit;
+		}
+		Call call = (propagation == Propagation.NESTED) ? new NestedCall(unit, this.options)
+				: new JoinedCall(unit, this.options);
+		this.stack.push(call);
+		return call;
+	}
+
+	private RootCall newRoot(boolean async) {
+		DefaultUnit unit = new DefaultUnit(this.tracker, this.options.name(), async);
+		return new RootCall(unit, this.options, this.stack, this.transactions);
+	}
+
+	private @Nullable DefaultUnit joinable(Frame top) {
+		if (!this.transactions.isRequired()) {
+			return isRunning(visible(top)) ? top.unit : null;
+		}
+		// With two managers, the unit that has this call's transaction may lie further
+		// out.
+		for (Frame frame = top; frame != null; frame = frame.outer) {
+			Transaction transaction = frame.unit.transaction();
+			if (transaction != null && this.transactions.isServedBy(transaction)) {
+				return isRunning(visible(frame)) ? frame.unit : null;
+			}
+		}
+		return null;
+	}
+
+	void exit(Call call, @Nullable Throwable thrown) {
+		Throwable failure = thrown;
+		try {
+			IllegalStateException disorder = this.stack.unwindTo(call);
+			if (disorder != null) {
+				call.unit.doom(new Doom("it was closed out of order", disorder, true));
+				failure = Failures.combine(failure, disorder);
+			}
+			if (this.stack.contains(call)) {
+				failure = call.end(failure);
+			}
+			else {
+				failure = Failures.combine(failure,
+						new Doom("a unit that began before it ended first", null, true).explain(call.options.name()));
+			}
+		}
+		finally {
+			this.stack.pop(call);
+		}
+		if (failure != null) {
+			throw Failures.rethrow(failure);
+		}
+	}
+
+	private static @Nullable DefaultUnit visible(@Nullable Frame frame) {
+		return (frame != null && !frame.unit.isSuspended()) ? frame.unit : null;
+	}
+
+	private static boolean isRunning(@Nullable DefaultUnit unit) {
+		Transaction transaction = (unit != null) ? unit.transaction() : null;
+		return unit != null && unit.isJoinable() && (transaction == null || !transaction.isOver());
+	}
+
+	private static NoUnitException noUnit(String problem) {
+		return new NoUnitException(problem + " on thread " + Text.quote(Thread.currentThread().getName())
+				+ ". Usual causes: the method lacks @UnitOfWork; it was called from its own class, or on an object that "
+				+ "is not a Spring bean, and so bypassed the proxy; the work moved to another thread; or a REQUIRES_NEW "
+				+ "or NOT_SUPPORTED transaction has suspended the unit");
+	}
+
+}

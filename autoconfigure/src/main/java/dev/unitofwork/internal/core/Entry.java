@@ -1,0 +1,191 @@
+package dev.unitofwork.internal.core;
+
+import java.util.function.Consumer;
+import java.util.function.Function;
+
+import dev.unitofwork.AlreadyClosedException;
+import dev.unitofwork.DisposalRegistry;
+import dev.unitofwork.Handle;
+import dev.unitofwork.Outcome;
+import dev.unitofwork.Resource;
+import dev.unitofwork.ResourceException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A handle, and a node in its owner's list. The owner's monitor guards the mutable
+ * fields; as a move changes the owner, {@link #locked} checks it again once it has the
+ * monitor.
+ *
+ * @param <T> the type of the value
+ */
+class Entry<T extends @Nullable Object> implements Handle<T> {
+
+	static final Outcome NO_OUTCOME = new Outcome(Outcome.Status.NONE, null);
+
+	final String name;
+
+	final long openedAt;
+
+	Thread thread = Thread.currentThread();
+
+	Registry owner;
+
+	@Nullable Entry<?> older;
+
+	@Nullable Entry<?> newer;
+
+	/** Tells whether the entry came before or after a savepoint. */
+	int position;
+
+	/** Zero until someone asks, which keeps the shared counter off the hot path. */
+	long id;
+
+	State state;
+
+	/** Null for an object that was registered, and once the handle has ended. */
+	@Nullable Resource<T> resource;
+
+	@Nullable T value;
+
+	Entry(Registry owner, String name, @Nullable Resource<T> resource, @Nullable T value, State state) {
+		this.owner = owner;
+		this.name = name;
+		this.resource = resource;
+		this.value = value;
+		this.state = state;
+		this.openedAt = owner.tracker.now();
+	}
+
+	@Override
+	public long id() {
+		return locked((entry) -> entry.owner.identify(entry));
+	}
+
+	@Override
+	public String name() {
+		return this.name;
+	}
+
+	@Override
+	public boolean isOpen() {
+		return locked((entry) -> entry.state.isOpen());
+	}
+
+	@Override
+	public T get() {
+		return locked(Entry::openValue);
+	}
+
+	@Override
+	public void close() {
+		Failures failures = new Failures();
+		close(NO_OUTCOME, failures);
+		failures.throwIfAny();
+	}
+
+	void close(Outcome outcome, Consumer<Throwable> failures) {
+		if (locked(Entry::claimEarly)) {
+			release(outcome, failures);
+			this.owner.retire(this, State.CLOSED_EARLY);
+		}
+	}
+
+	private boolean claimEarly() {
+		if (this.state.isOpen() && isBoundElsewhere()) {
+			throw new IllegalStateException(
+					describe() + " must be closed by the thread that opened it, " + Text.quote(this.thread.getName()));
+		}
+		return claim();
+	}
+
+	/** Wins the right to release, under the owner's monitor. It is won once. */
+	final boolean claim() {
+		if (!this.state.isOpen()) {
+			return false;
+		}
+		if (this.state == State.LAZY) {
+			this.resource = null;
+		}
+		this.state = State.RELEASING;
+		return true;
+	}
+
+	/** Runs the user's release, after a claim and under no monitor. */
+	final void release(Outcome outcome, Consumer<Throwable> failures) {
+		Throwable failure = Failures.attempt(() -> releaseValue(outcome));
+		if (failure != null && !Failures.same(failure, outcome.failure())) {
+			this.owner.tracker.reports().countReleaseFailure();
+			failures.accept(Failures.isUnchecked(failure) ? failure
+					: new ResourceException(describe() + " could not be released", failure));
+		}
+	}
+
+	@SuppressWarnings("NullAway") // null only where T allows it
+	private void releaseValue(Outcome outcome) throws Exception {
+		if (this.resource != null) {
+			this.resource.release(this.value, outcome);
+		}
+		else if (this.value instanceof AutoCloseable closeable) {
+			closeable.close();
+		}
+	}
+
+	@Override
+	public Handle<T> moveTo(DisposalRegistry owner) {
+		Registry target = RegistryView.unwrap(owner, this.owner.tracker);
+		// Only a move holds two registries' monitors, and moves take turns: no deadlock.
+		synchronized (target.tracker.moves) {
+			return locked((entry) -> {
+				requireOpen();
+				target.takeOver(entry);
+				return entry;
+			});
+		}
+	}
+
+	@Override
+	public T detach() {
+		return locked((entry) -> {
+			T detached = openValue();
+			this.owner.retire(entry, State.DETACHED);
+			return detached;
+		});
+	}
+
+	@SuppressWarnings("NullAway") // null only where T allows it
+	private T openValue() {
+		requireOpen();
+		return this.value;
+	}
+
+	final void requireOpen() {
+		if (!this.state.isOpen()) {
+			throw new AlreadyClosedException(describe() + " " + this.state.phrase);
+		}
+	}
+
+	final boolean isThreadBound() {
+		Resource<T> recipe = this.resource;
+		return recipe != null && recipe.isThreadBound();
+	}
+
+	final boolean isBoundElsewhere() {
+		return this.state == State.OPEN && isThreadBound() && !this.thread.equals(Thread.currentThread());
+	}
+
+	final String describe() {
+		return "Handle " + Text.quote(this.name) + " of " + this.owner.describe();
+	}
+
+	final <R extends @Nullable Object> R locked(Function<Entry<T>, R> operation) {
+		while (true) {
+			Registry seen = this.owner;
+			synchronized (seen) {
+				if (seen == this.owner) {
+					return operation.apply(this);
+				}
+			}
+		}
+	}
+
+}

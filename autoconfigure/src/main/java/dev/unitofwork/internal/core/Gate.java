@@ -1,0 +1,29 @@
+package dev.unitofwork.internal.core;
+
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Supplier;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Lets one thread acquire a value while the others wait for it. It is a lock rather than
+ * a monitor, so a slow acquire pins no virtual thread.
+ */
+final class Gate {
+
+	private final ReentrantLock lock = new ReentrantLock();
+
+	<R extends @Nullable Object> R pass(String name, Supplier<R> acquire) {
+		if (this.lock.isHeldByCurrentThread()) {
+			throw new IllegalStateException("Resource " + Text.quote(name) + " needs its own value to be acquired");
+		}
+		this.lock.lock();
+		try {
+			return acquire.get();
+		}
+		finally {
+			this.lock.unlock();
+		}
+	}
+
+}

@@ -1,0 +1,34 @@
+package dev.unitofwork.internal.core;
+
+import java.util.concurrent.atomic.LongAdder;
+
+/**
+ * Logs and counts what no caller can be told.
+ */
+public final class Reports {
+
+	static final System.Logger logger = System.getLogger("dev.unitofwork");
+
+	private final LongAdder releaseFailures = new LongAdder();
+
+	private final LongAdder unreportedFailures = new LongAdder();
+
+	void countReleaseFailure() {
+		this.releaseFailures.increment();
+	}
+
+	/** Logs a failure at the end of an owner that has no caller to throw it to. */
+	void unreported(Registry owner, Throwable failure) {
+		this.unreportedFailures.increment();
+		logger.log(System.Logger.Level.ERROR, "A step failed at the end of " + owner.describe(), failure);
+	}
+
+	public long releaseFailures() {
+		return this.releaseFailures.sum();
+	}
+
+	public long unreportedFailures() {
+		return this.unreportedFailures.sum();
+	}
+
+}

@@ -1,0 +1,217 @@
+package dev.unitofwork.internal.core;
+
+import dev.unitofwork.Action;
+import dev.unitofwork.Body;
+import dev.unitofwork.Outcome;
+import dev.unitofwork.Unit;
+import dev.unitofwork.UnitOptions;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The outermost call of a unit, and the sequence that ends the unit: {@link #prepare},
+ * {@link #decide}, {@link #finish}. Where there is a transaction, that takes the steps at
+ * the right moments. One thread at a time uses it.
+ */
+public final class RootCall extends Call {
+
+	private final CallStack stack;
+
+	private final Transactions transactions;
+
+	private final Result result;
+
+	RootCall(DefaultUnit unit, UnitOptions options, CallStack stack, Transactions transactions) {
+		super(unit, options);
+		this.stack = stack;
+		this.transactions = transactions;
+		this.result = new Result(unit);
+	}
+
+	public UnitOptions options() {
+		return this.options;
+	}
+
+	@Override
+	public @Nullable Throwable end(@Nullable Throwable thrown) {
+		// A pending interrupt would break the commit's I/O, and leave its outcome
+		// unknown.
+		boolean interrupted = Thread.interrupted();
+		try {
+			Transaction transaction = this.unit.transaction();
+			Transaction.Part part = (transaction != null) ? transaction.own() : null;
+			Throwable refusal = conclude(thrown, part == null);
+			if (refusal != null) {
+				decide(Outcome.Status.ROLLED_BACK, refusal);
+				if (part != null) {
+					attempt(part::rollback);
+				}
+			}
+			else if (part != null) {
+				part.commit();
+			}
+			else {
+				decide(Outcome.Status.COMMITTED, null);
+			}
+			return finish();
+		}
+		finally {
+			if (interrupted) {
+				Thread.currentThread().interrupt();
+			}
+		}
+	}
+
+	/**
+	 * Takes note of how the body ended, and runs the steps that come before the decision.
+	 * @param thrown what the body threw, if anything
+	 * @param prepare whether to prepare as well, rather than leave that to the
+	 * transaction
+	 * @return why the unit must roll back, if it must
+	 */
+	public @Nullable Throwable conclude(@Nullable Throwable thrown, boolean prepare) {
+		this.result.bodyEnded(thrown);
+		if (!keepsWork(thrown)) {
+			return thrown;
+		}
+		try {
+			runUpToDecision(prepare);
+			return null;
+		}
+		catch (RuntimeException | Error ex) {
+			return ex;
+		}
+	}
+
+	/** Runs the {@code beforeCommit} actions that have not run. Throws to roll back. */
+	public void beforeCommit() {
+		runUpToDecision(false);
+	}
+
+	/**
+	 * Runs all that is left before the decision, and admits no more. Throws to roll back.
+	 */
+	public void prepare() {
+		runUpToDecision(true);
+	}
+
+	private void runUpToDecision(boolean prepare) {
+		while (true) {
+			Action step = prepare ? this.unit.nextOrSeal() : this.unit.next(Steps.Phase.BEFORE_COMMIT);
+			requireCommittable();
+			if (step == null) {
+				return;
+			}
+			Throwable failure = Failures.attempt(step);
+			if (failure != null) {
+				throw Failures.isUnchecked(failure) ? Failures.rethrow(failure)
+						: new Doom("a step before its commit failed", failure, true).explain(this.unit.name());
+			}
+		}
+	}
+
+	private void requireCommittable() {
+		Transaction transaction = this.unit.transaction();
+		boolean owned = transaction == null || !transaction.isForeign();
+		if (this.unit.isQuietAt(1) || (owned && transaction != null && transaction.own().isRollbackRequested())) {
+			throw this.result.quietRefusal();
+		}
+		Doom doom = this.unit.doom();
+		if (doom == null && this.unit.depth() > (owned ? 1 : 0)) {
+			doom = new Doom("a call in it was still open", null, true);
+		}
+		doom = (doom == null && owned) ? timedOut() : doom;
+		if (doom != null) {
+			throw doom.explain(this.unit.name());
+		}
+	}
+
+	/**
+	 * Records what the database did, once. After a commit, participants follow at once.
+	 */
+	public void decide(Outcome.Status status, @Nullable Throwable cause) {
+		if (this.result.decide(status, cause)) {
+			this.unit.decide(Stage.of(status));
+			if (status == Outcome.Status.COMMITTED) {
+				for (Action step = nextCommit(); step != null; step = nextCommit()) {
+					runOutside(step);
+				}
+			}
+		}
+	}
+
+	private @Nullable Action nextCommit() {
+		return this.unit.next(Steps.Phase.COMMIT);
+	}
+
+	/** Records a failure that came after the decision. */
+	public void fail(Throwable failure) {
+		this.result.accept(failure);
+	}
+
+	/**
+	 * Runs the steps that follow the decision, and releases.
+	 * @return what the caller must get, if anything
+	 */
+	public @Nullable Throwable finish() {
+		for (Action step = this.unit.nextOrEnd(); step != null; step = this.unit.nextOrEnd()) {
+			runOutside(step);
+		}
+		Outcome outcome = this.result.outcome();
+		if (this.unit.size() > 0 && (isForeign() || this.transactions.isActive())) {
+			runOutside(() -> this.unit.close(outcome, this.result));
+		}
+		this.unit.close(outcome, this.result);
+		return this.result.report();
+	}
+
+	/**
+	 * Finishes a unit whose foreign transaction has ended, and takes it off the thread.
+	 */
+	public @Nullable Throwable finishAsGuest() {
+		try {
+			return finish();
+		}
+		finally {
+			this.stack.pop(this);
+		}
+	}
+
+	/** Runs code with this asynchronous unit as the thread's current one. */
+	public <R extends @Nullable Object, E extends Throwable> R bound(Body<Unit, R, E> body) throws E {
+		Frame frame = new Frame(this.unit);
+		this.stack.push(frame);
+		try {
+			return body.call(this.unit);
+		}
+		finally {
+			this.stack.pop(frame);
+		}
+	}
+
+	@Override
+	void abandon(Throwable reason) {
+		if (isForeign()) {
+			this.unit.doom(new Doom("it was closed out of order", reason, true));
+		}
+		else {
+			super.abandon(reason);
+		}
+	}
+
+	private boolean isForeign() {
+		Transaction transaction = this.unit.transaction();
+		return transaction != null && transaction.isForeign();
+	}
+
+	private void runOutside(Action step) {
+		attempt(() -> this.transactions.outside(this.unit.transaction(), step));
+	}
+
+	private void attempt(Action step) {
+		Throwable failure = Failures.attempt(step);
+		if (failure != null) {
+			fail(failure);
+		}
+	}
+
+}

@@ -1,0 +1,117 @@
+package dev.unitofwork.internal.core;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Consumer;
+import java.util.function.LongSupplier;
+
+/**
+ * Knows every registry of one application that has not ended, and so every open handle.
+ */
+public final class Tracker {
+
+	/** Held while a handle changes owner. */
+	final Object moves = new Object();
+
+	private final RunningUnits units = new RunningUnits();
+
+	private final Set<Registry> others = ConcurrentHashMap.newKeySet();
+
+	private final AtomicLong ids = new AtomicLong();
+
+	private final Lock reading = new ReentrantLock();
+
+	private final Reports reports = new Reports();
+
+	private final Settings settings;
+
+	private final LongSupplier nanoTime;
+
+	public Tracker(Settings settings, LongSupplier nanoTime) {
+		this.settings = settings;
+		this.nanoTime = nanoTime;
+	}
+
+	/** Creates a registry, which is listed until it is closed. */
+	public Registry newRegistry(Lifetime lifetime, String name) {
+		Registry registry = new Registry(this, lifetime, name);
+		this.others.add(registry);
+		return registry;
+	}
+
+	void track(DefaultUnit unit) {
+		this.units.add(unit);
+	}
+
+	void untrack(Registry registry) {
+		if (registry instanceof DefaultUnit unit) {
+			this.units.remove(unit);
+		}
+		else {
+			this.others.remove(registry);
+		}
+	}
+
+	List<DefaultUnit> runningUnits() {
+		return this.units.list();
+	}
+
+	/** Returns the registries that have no parent, units first. */
+	List<Registry> roots() {
+		List<Registry> roots = new ArrayList<>(runningUnits());
+		roots.addAll(this.others);
+		return roots;
+	}
+
+	/**
+	 * Visits every handle. One that comes, goes or moves meanwhile may be missed, but the
+	 * application is not held up.
+	 */
+	public void forEach(Consumer<OpenHandle> visitor) {
+		this.reading.lock();
+		try {
+			long now = now();
+			roots().forEach((root) -> visit(root, now, visitor));
+		}
+		finally {
+			this.reading.unlock();
+		}
+	}
+
+	private void visit(Registry registry, long now, Consumer<OpenHandle> visitor) {
+		registry.forEach((entry) -> {
+			if (entry.value instanceof ChildRegistry child && child.parent == registry) {
+				visit(child, now, visitor);
+			}
+			else {
+				visitor.accept(new OpenHandle(entry, registry, now));
+			}
+		});
+	}
+
+	long nextId() {
+		return this.ids.incrementAndGet();
+	}
+
+	long now() {
+		return this.nanoTime.getAsLong();
+	}
+
+	int maxHandles() {
+		return this.settings.maxHandles();
+	}
+
+	Settings settings() {
+		return this.settings;
+	}
+
+	public Reports reports() {
+		return this.reports;
+	}
+
+}

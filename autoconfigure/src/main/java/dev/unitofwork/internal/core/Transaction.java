@@ -1,0 +1,60 @@
+package dev.unitofwork.internal.core;
+
+import javax.sql.DataSource;
+
+import dev.unitofwork.UnitOptions;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A unit's tie to a database transaction. It reports to the {@link RootCall} that it was
+ * begun for.
+ */
+public interface Transaction {
+
+	/** Whether someone else started the transaction, and will end it. */
+	default boolean isForeign() {
+		return false;
+	}
+
+	/** Whether the transaction has made way for another, or for none. */
+	default boolean isSuspended() {
+		return false;
+	}
+
+	/** Whether it is too late for more work. */
+	default boolean isOver() {
+		return false;
+	}
+
+	default boolean isRollbackOnly() {
+		return false;
+	}
+
+	/** Returns the JDBC data source that the transaction runs on, if any. */
+	default @Nullable DataSource dataSource() {
+		return null;
+	}
+
+	/** Takes part in the transaction for one more call, from a savepoint if nested. */
+	Part join(UnitOptions options, boolean nested);
+
+	/** Returns the outermost call's part. Its commit prepares and decides the unit. */
+	Part own();
+
+	/**
+	 * One call's part in a transaction.
+	 */
+	interface Part {
+
+		/** Whether the call asked for a rollback through the transaction's own API. */
+		default boolean isRollbackRequested() {
+			return false;
+		}
+
+		void commit();
+
+		void rollback();
+
+	}
+
+}

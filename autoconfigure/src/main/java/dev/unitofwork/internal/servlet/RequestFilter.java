@@ -1,0 +1,34 @@
+package dev.unitofwork.internal.servlet;
+
+import java.io.IOException;
+
+import jakarta.servlet.Filter;
+import jakarta.servlet.FilterChain;
+import jakarta.servlet.ServletException;
+import jakarta.servlet.ServletRequest;
+import jakarta.servlet.ServletResponse;
+
+/**
+ * Holds a request open through each dispatch.
+ */
+public final class RequestFilter implements Filter {
+
+	private final Requests requests;
+
+	public RequestFilter(Requests requests) {
+		this.requests = requests;
+	}
+
+	@Override
+	public void doFilter(ServletRequest request, ServletResponse response, FilterChain chain)
+			throws IOException, ServletException {
+		this.requests.beginDispatch(request);
+		try {
+			chain.doFilter(request, response);
+		}
+		finally {
+			this.requests.endDispatch(request);
+		}
+	}
+
+}

@@ -1,0 +1,94 @@
+package dev.unitofwork.internal.servlet;
+
+import java.util.Objects;
+
+import dev.unitofwork.DisposalRegistry;
+import dev.unitofwork.internal.core.CurrentRequest;
+import dev.unitofwork.internal.core.Tracker;
+import jakarta.servlet.ServletRequest;
+import jakarta.servlet.http.HttpServletRequest;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.util.ClassUtils;
+
+/**
+ * Knows which request each thread works for, and holds that request open meanwhile.
+ */
+@SuppressWarnings("ThreadLocalUsage") // one per application
+public final class Requests implements CurrentRequest {
+
+	private static final boolean JETTY = ClassUtils.isPresent("org.eclipse.jetty.ee11.servlet.ServletContextRequest",
+			Requests.class.getClassLoader());
+
+	private final String attribute = RequestLifetime.class.getName() + "@" + System.identityHashCode(this);
+
+	private final ThreadLocal<@Nullable Binding> bound = new ThreadLocal<>();
+
+	private final Tracker tracker;
+
+	public Requests(Tracker tracker) {
+		this.tracker = tracker;
+	}
+
+	@Override
+	public @Nullable DisposalRegistry registry() {
+		RequestLifetime lifetime = current();
+		return (lifetime != null) ? lifetime.registry() : null;
+	}
+
+	@Nullable RequestLifetime current() {
+		Binding binding = this.bound.get();
+		return (binding != null) ? binding.lifetime() : null;
+	}
+
+	@Nullable RequestLifetime of(ServletRequest request) {
+		return (RequestLifetime) request.getAttribute(this.attribute);
+	}
+
+	/** Takes a hold on a request. A dispatch that comes after its end gets a new life. */
+	RequestLifetime hold(ServletRequest request) {
+		RequestLifetime lifetime = of(request);
+		if (lifetime == null || !lifetime.hold()) {
+			lifetime = new RequestLifetime(this.tracker,
+					(request instanceof HttpServletRequest http) ? http.getMethod() : "REQUEST");
+			lifetime.hold();
+			request.setAttribute(this.attribute, lifetime);
+		}
+		return lifetime;
+	}
+
+	void beginDispatch(ServletRequest request) {
+		bind(hold(request), true);
+	}
+
+	void endDispatch(ServletRequest request) {
+		RequestLifetime lifetime = Objects.requireNonNull(current());
+		try {
+			if (request.isAsyncStarted() && lifetime.hold(RequestLifetime.Hold.ASYNC)) {
+				AsyncEnd.watch(request, lifetime);
+			}
+			if (JETTY && lifetime.isUsed()) {
+				JettyEnd.watch(request, lifetime);
+			}
+		}
+		finally {
+			unbind();
+		}
+	}
+
+	void bind(RequestLifetime lifetime, boolean holding) {
+		this.bound.set(new Binding(lifetime, holding, this.bound.get()));
+	}
+
+	void unbind() {
+		Binding binding = Objects.requireNonNull(this.bound.get());
+		this.bound.set(binding.outer());
+		if (binding.holding()) {
+			binding.lifetime().release();
+		}
+	}
+
+	private record Binding(RequestLifetime lifetime, boolean holding, @Nullable Binding outer) {
+	}
+
+}

@@ -1,0 +1,7 @@
+/**
+ * Ties a registry to each servlet request.
+ */
+@NullMarked
+package dev.unitofwork.internal.servlet;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,70 @@
+package dev.unitofwork.internal.tx;
+
+import javax.sql.DataSource;
+
+import jakarta.persistence.EntityManager;
+import jakarta.persistence.EntityManagerFactory;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.dao.support.DataAccessUtils;
+import org.springframework.dao.support.PersistenceExceptionTranslator;
+import org.springframework.orm.jpa.EntityManagerFactoryUtils;
+import org.springframework.orm.jpa.EntityManagerHolder;
+import org.springframework.orm.jpa.JpaTransactionManager;
+import org.springframework.transaction.PlatformTransactionManager;
+import org.springframework.transaction.support.TransactionSynchronizationManager;
+
+/**
+ * A database that is reached through an {@link EntityManager}, which holds writes back.
+ */
+final class JpaDatabase extends JdbcDatabase {
+
+	private final EntityManagerFactory factory;
+
+	private final PersistenceExceptionTranslator translator;
+
+	private JpaDatabase(EntityManagerFactory factory, @Nullable DataSource dataSource,
+			PersistenceExceptionTranslator translator) {
+		super(dataSource);
+		this.factory = factory;
+		this.translator = translator;
+	}
+
+	static @Nullable Database of(PlatformTransactionManager manager, @Nullable Object key) {
+		if (!(key instanceof EntityManagerFactory factory)) {
+			return null;
+		}
+		if (manager instanceof JpaTransactionManager jpa) {
+			return new JpaDatabase(factory, jpa.getDataSource(), jpa.getJpaDialect());
+		}
+		// Hibernate's own manager exposes the data source that its factory was built on.
+		Object dataSource = factory.getProperties().get("jakarta.persistence.nonJtaDataSource");
+		return new JpaDatabase(factory, (dataSource instanceof DataSource known) ? known : null,
+				EntityManagerFactoryUtils::convertJpaAccessExceptionIfPossible);
+	}
+
+	@Override
+	public void flush() {
+		EntityManager entityManager = entityManager();
+		if (entityManager != null && !TransactionSynchronizationManager.isCurrentTransactionReadOnly()) {
+			try {
+				entityManager.flush();
+			}
+			catch (RuntimeException ex) {
+				throw DataAccessUtils.translateIfNecessary(ex, this.translator);
+			}
+		}
+	}
+
+	@Override
+	public boolean isFlushing() {
+		EntityManager entityManager = entityManager();
+		return entityManager != null && entityManager.getTransaction().isActive();
+	}
+
+	private @Nullable EntityManager entityManager() {
+		return (TransactionSynchronizationManager.getResource(this.factory) instanceof EntityManagerHolder holder)
+				? holder.getEntityManager() : null;
+	}
+
+}

@@ -1,0 +1,44 @@
+package dev.unitofwork.internal.tx;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.transaction.TransactionExecution;
+import org.springframework.transaction.support.TransactionSynchronizationManager;
+
+/**
+ * A transaction that a manager bean has begun on this thread, for a unit or anyone else.
+ */
+final class OpenTransaction {
+
+	final Manager manager;
+
+	final TransactionExecution execution;
+
+	final @Nullable OpenTransaction outer;
+
+	private final @Nullable Object resource;
+
+	private final boolean synchronizing = TransactionSynchronizationManager.isSynchronizationActive();
+
+	@Nullable UnitTransaction unit;
+
+	boolean committing;
+
+	OpenTransaction(Manager manager, TransactionExecution execution, @Nullable OpenTransaction outer) {
+		this.manager = manager;
+		this.execution = execution;
+		this.outer = outer;
+		this.resource = manager.boundResource();
+	}
+
+	boolean isBound() {
+		return this.manager.boundResource() == this.resource;
+	}
+
+	/** Whether it has ended, although Spring would still let new work join it. */
+	boolean isOver() {
+		return (this.committing && !this.manager.database().isFlushing())
+				|| (this.synchronizing && !TransactionSynchronizationManager.isSynchronizationActive());
+	}
+
+}

@@ -1,0 +1,121 @@
+package dev.unitofwork.internal.tx;
+
+import java.util.ArrayList;
+import java.util.List;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.beans.factory.config.BeanPostProcessor;
+import org.springframework.transaction.ConfigurableTransactionManager;
+import org.springframework.transaction.PlatformTransactionManager;
+import org.springframework.transaction.TransactionExecution;
+import org.springframework.transaction.TransactionExecutionListener;
+import org.springframework.util.function.SingletonSupplier;
+
+/**
+ * Listens to every transaction manager bean. A listener sees what a synchronization
+ * cannot: it runs after all of them and just before the commit, and what it throws
+ * afterwards reaches the caller.
+ */
+@SuppressWarnings("ThreadLocalUsage") // one per application
+public final class OpenTransactions implements BeanPostProcessor {
+
+	private final ThreadLocal<@Nullable OpenTransaction> top = new ThreadLocal<>();
+
+	@Override
+	public Object postProcessBeforeInitialization(Object bean, String beanName) {
+		if (bean instanceof ConfigurableTransactionManager configurable
+				&& bean instanceof PlatformTransactionManager manager) {
+			List<TransactionExecutionListener> listeners = new ArrayList<>(
+					configurable.getTransactionExecutionListeners());
+			listeners.add(new Listener(manager));
+			configurable.setTransactionExecutionListeners(listeners);
+		}
+		return bean;
+	}
+
+	/**
+	 * Returns the thread's innermost transaction, unless that is suspended or unheard of.
+	 */
+	@Nullable OpenTransaction current() {
+		OpenTransaction open = innermost();
+		return (open != null && open.isBound()) ? open : null;
+	}
+
+	private @Nullable OpenTransaction innermost() {
+		OpenTransaction open = this.top.get();
+		// A TransactionException out of a synchronization ends a transaction unheard.
+		while (open != null && open.execution.isCompleted()) {
+			open = open.outer;
+			this.top.set(open);
+		}
+		return open;
+	}
+
+	private final class Listener implements TransactionExecutionListener {
+
+		private final SingletonSupplier<Manager> manager;
+
+		Listener(PlatformTransactionManager manager) {
+			this.manager = SingletonSupplier.of(() -> Manager.of(manager));
+		}
+
+		@Override
+		public void afterBegin(TransactionExecution execution, @Nullable Throwable failure) {
+			if (failure == null && execution.isNewTransaction()) {
+				OpenTransactions.this.top.set(new OpenTransaction(this.manager.obtain(), execution, innermost()));
+			}
+		}
+
+		@Override
+		public void beforeCommit(TransactionExecution execution) {
+			OpenTransaction open = find(execution);
+			if (open != null && execution.isNewTransaction()) {
+				if (open.unit != null) {
+					open.unit.lastCall();
+				}
+				open.committing = true;
+			}
+		}
+
+		@Override
+		public void beforeRollback(TransactionExecution execution) {
+			OpenTransaction open = find(execution);
+			if (open != null && open.unit != null) {
+				open.unit.beforeRollback(execution);
+			}
+		}
+
+		@Override
+		public void afterCommit(TransactionExecution execution, @Nullable Throwable failure) {
+			afterRollback(execution, failure);
+		}
+
+		@Override
+		public void afterRollback(TransactionExecution execution, @Nullable Throwable failure) {
+			OpenTransaction open = find(execution);
+			try {
+				if (open != null && open.unit != null) {
+					open.unit.ended(execution, failure);
+				}
+			}
+			finally {
+				if (open != null && execution.isNewTransaction()) {
+					OpenTransactions.this.top.set(open.outer);
+				}
+			}
+		}
+
+		/** Finds a transaction, or the one that a savepoint belongs to. */
+		private @Nullable OpenTransaction find(TransactionExecution execution) {
+			OpenTransaction open = innermost();
+			while (open != null && (execution.isNewTransaction() ? open.execution != execution
+					: !open.manager.serves(this.manager.obtain()))) {
+				open = open.outer;
+			}
+			return open;
+		}
+
+	}
+
+}

@@ -1,0 +1,123 @@
+package dev.unitofwork.internal.tx;
+
+import dev.unitofwork.Action;
+import dev.unitofwork.Propagation;
+import dev.unitofwork.UnitOptions;
+import dev.unitofwork.internal.core.RootCall;
+import dev.unitofwork.internal.core.Text;
+import dev.unitofwork.internal.core.Transaction;
+import dev.unitofwork.internal.core.Transactions;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.transaction.TransactionDefinition;
+import org.springframework.transaction.TransactionStatus;
+import org.springframework.transaction.support.TransactionSynchronizationManager;
+
+/**
+ * Gives a new unit its transaction: a new one, the one it finds itself in, or none.
+ */
+public final class SpringTransactions implements Transactions {
+
+	private final Managers managers;
+
+	private final OpenTransactions open;
+
+	private final UnitOptions options;
+
+	public SpringTransactions(Managers managers, OpenTransactions open, UnitOptions options) {
+		this.managers = managers;
+		this.open = open;
+		this.options = options;
+	}
+
+	private @Nullable Manager wanted() {
+		if (!this.options.transactional()) {
+			return null;
+		}
+		String name = this.options.transactionManager();
+		Manager manager = this.managers.find(name).orElse(null);
+		if (manager == null && !name.isEmpty()) {
+			throw refusal("names the reactive manager " + Text.quote(name) + ", but does not return Mono or Flux");
+		}
+		return manager;
+	}
+
+	@Override
+	public boolean isRequired() {
+		return wanted() != null;
+	}
+
+	@Override
+	public boolean isServedBy(Transaction running) {
+		Manager wanted = wanted();
+		return wanted != null && running instanceof UnitTransaction tie && tie.manager.serves(wanted);
+	}
+
+	@Override
+	public @Nullable Transaction begin(RootCall call) {
+		Manager wanted = wanted();
+		if (wanted == null && !isActive()) {
+			return null;
+		}
+		OpenTransaction found = this.open.current();
+		// With nothing running, REQUIRES_NEW only steps aside from what has just ended.
+		boolean running = (found != null) ? !found.isOver()
+				: TransactionSynchronizationManager.isSynchronizationActive();
+		boolean independent = !running || this.options.propagation() == Propagation.REQUIRES_NEW;
+		if (wanted == null && independent) {
+			return new Suspension(call, new Outside(runningManager(found))::end);
+		}
+		Manager manager = (wanted != null) ? wanted : runningManager(found);
+		int propagation = independent ? TransactionDefinition.PROPAGATION_REQUIRES_NEW : (wanted != null)
+				? TransactionDefinition.PROPAGATION_REQUIRED : TransactionDefinition.PROPAGATION_MANDATORY;
+		boolean synchronizing = !independent && TransactionSynchronizationManager.isSynchronizationActive();
+		TransactionStatus status = manager.delegate().getTransaction(new Definition(this.options, propagation));
+		if (status.isNewTransaction()) {
+			OpenTransaction begun = this.open.current();
+			return new UnitTransaction(call, manager, status,
+					(begun != null && begun.execution == status) ? begun : null);
+		}
+		manager.delegate().commit(status);
+		if (!synchronizing) {
+			throw refusal("cannot follow the running transaction, whose manager has synchronization switched off");
+		}
+		if (found != null && !found.manager.serves(manager)) {
+			throw refusal("cannot follow its manager's transaction while another manager's runs inside that. "
+					+ "Put @UnitOfWork on the method that starts the outer transaction");
+		}
+		UnitTransaction guest = new UnitTransaction(call, (found != null) ? found.manager : manager, status, found);
+		if (found != null && found.committing) {
+			guest.joinedDuringCommit();
+		}
+		return guest;
+	}
+
+	private Manager runningManager(@Nullable OpenTransaction found) {
+		return (found != null) ? found.manager : this.managers.find(this.options.transactionManager())
+			.orElseThrow(
+					() -> refusal("runs in a transaction whose manager is unknown. Declare that manager as a bean"));
+	}
+
+	@Override
+	public boolean isActive() {
+		return TransactionSynchronizationManager.isActualTransactionActive();
+	}
+
+	@Override
+	public void outside(@Nullable Transaction finished, Action action) throws Exception {
+		OpenTransaction found = (finished instanceof UnitTransaction || !isActive()) ? null : this.open.current();
+		Manager manager = (finished instanceof UnitTransaction tie) ? tie.manager
+				: (found != null) ? found.manager : null;
+		if (manager != null) {
+			Outside.run(manager, action);
+		}
+		else {
+			action.run();
+		}
+	}
+
+	private IllegalStateException refusal(String problem) {
+		return new IllegalStateException("Unit " + Text.quote(this.options.name()) + " " + problem);
+	}
+
+}
