@@ -1,0 +1,72 @@
+package dev.unitofwork.sample;
+
+import java.io.IOException;
+import java.net.URI;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.zip.ZipException;
+
+import dev.unitofwork.DisposalRegistry;
+import dev.unitofwork.resource.TempFiles;
+
+import org.springframework.core.io.FileSystemResource;
+import org.springframework.http.HttpHeaders;
+import org.springframework.http.HttpStatus;
+import org.springframework.http.MediaType;
+import org.springframework.http.ProblemDetail;
+import org.springframework.http.ResponseEntity;
+import org.springframework.web.bind.annotation.ExceptionHandler;
+import org.springframework.web.bind.annotation.GetMapping;
+import org.springframework.web.bind.annotation.PathVariable;
+import org.springframework.web.bind.annotation.PostMapping;
+import org.springframework.web.bind.annotation.RequestMapping;
+import org.springframework.web.bind.annotation.RequestPart;
+import org.springframework.web.bind.annotation.RestController;
+import org.springframework.web.multipart.MultipartFile;
+
+/**
+ * The routes. A {@link DisposalRegistry} parameter is the request's own: what is opened
+ * in it lasts until the response has been sent, or the client has hung up.
+ */
+@RestController
+@RequestMapping("/archives")
+class ArchiveController {
+
+	private final ArchiveService archives;
+
+	private final TempFiles tempFiles;
+
+	ArchiveController(ArchiveService archives, TempFiles tempFiles) {
+		this.archives = archives;
+		this.tempFiles = tempFiles;
+	}
+
+	@PostMapping
+	ResponseEntity<Archive> upload(@RequestPart MultipartFile file, DisposalRegistry request) throws IOException {
+		Path zip = request.open(this.tempFiles.file(".zip")).get();
+		file.transferTo(zip);
+		Archive archive = this.archives.importArchive(zip);
+		return ResponseEntity.created(URI.create("/archives/" + archive.id() + "/export")).body(archive);
+	}
+
+	@GetMapping
+	List<Archive> list() {
+		return this.archives.list();
+	}
+
+	@GetMapping("/{id}/export")
+	ResponseEntity<FileSystemResource> export(@PathVariable long id, DisposalRegistry request) throws IOException {
+		Path zip = request.open(this.tempFiles.file(".zip")).get();
+		this.archives.export(id, zip);
+		return ResponseEntity.ok()
+			.contentType(MediaType.parseMediaType("application/zip"))
+			.header(HttpHeaders.CONTENT_DISPOSITION, "attachment; filename=archive-" + id + ".zip")
+			.body(new FileSystemResource(zip));
+	}
+
+	@ExceptionHandler
+	ProblemDetail badArchive(ZipException ex) {
+		return ProblemDetail.forStatusAndDetail(HttpStatus.UNPROCESSABLE_CONTENT, ex.getMessage());
+	}
+
+}

@@ -1,0 +1,61 @@
+package dev.unitofwork.sample;
+
+import java.util.List;
+import java.util.Objects;
+
+import org.springframework.http.HttpStatus;
+import org.springframework.jdbc.core.simple.JdbcClient;
+import org.springframework.jdbc.support.GeneratedKeyHolder;
+import org.springframework.jdbc.support.KeyHolder;
+import org.springframework.stereotype.Repository;
+import org.springframework.web.server.ResponseStatusException;
+
+/**
+ * The rows.
+ */
+@Repository
+class ArchiveRepository {
+
+	private final JdbcClient jdbc;
+
+	ArchiveRepository(JdbcClient jdbc) {
+		this.jdbc = jdbc;
+	}
+
+	Archive insertArchive(int documents) {
+		KeyHolder key = new GeneratedKeyHolder();
+		this.jdbc.sql("INSERT INTO archive (documents) VALUES (?)").param(documents).update(key, "id");
+		return new Archive(Objects.requireNonNull(key.getKey()).longValue(), documents);
+	}
+
+	void insertDocument(long archive, String name, long size) {
+		this.jdbc.sql("INSERT INTO document (archive_id, name, bytes) VALUES (?, ?, ?)")
+			.params(archive, name, size)
+			.update();
+	}
+
+	List<Archive> findAll() {
+		return this.jdbc.sql("SELECT id, documents FROM archive ORDER BY id")
+			.query((row, number) -> new Archive(row.getLong("id"), row.getInt("documents")))
+			.list();
+	}
+
+	/**
+	 * Locks an archive until the transaction ends, and returns the names of its
+	 * documents.
+	 */
+	List<String> lockDocuments(long archive) {
+		if (this.jdbc.sql("SELECT id FROM archive WHERE id = ? FOR UPDATE")
+			.param(archive)
+			.query()
+			.listOfRows()
+			.isEmpty()) {
+			throw new ResponseStatusException(HttpStatus.NOT_FOUND, "There is no archive " + archive);
+		}
+		return this.jdbc.sql("SELECT name FROM document WHERE archive_id = ? ORDER BY name")
+			.param(archive)
+			.query((row, number) -> row.getString("name"))
+			.list();
+	}
+
+}

@@ -1,0 +1,135 @@
+package dev.unitofwork.sample;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.net.http.HttpResponse;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import tools.jackson.databind.JsonNode;
+
+import org.springframework.beans.factory.annotation.Autowired;
+import org.springframework.boot.test.context.SpringBootTest;
+import org.springframework.boot.test.web.server.LocalServerPort;
+import org.springframework.jdbc.core.JdbcTemplate;
+import org.springframework.test.annotation.DirtiesContext;
+import org.springframework.test.context.DynamicPropertyRegistry;
+import org.springframework.test.context.DynamicPropertySource;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+/**
+ * What the sample does, on any database.
+ */
+@SpringBootTest(webEnvironment = SpringBootTest.WebEnvironment.RANDOM_PORT,
+		properties = { "archive.max-document-size=1MB", "unitofwork.temp.root=${archive.data}/temp",
+				"spring.servlet.multipart.max-file-size=5MB" })
+@DirtiesContext
+abstract class ArchiveContract {
+
+	@TempDir
+	static Path data;
+
+	@Autowired
+	JdbcTemplate jdbc;
+
+	Client client;
+
+	@DynamicPropertySource
+	static void data(DynamicPropertyRegistry properties) {
+		properties.add("archive.data", () -> data.toString());
+	}
+
+	@BeforeEach
+	void connect(@LocalServerPort int port) {
+		this.client = new Client(port);
+	}
+
+	@AfterEach
+	void nothingStaysOpen() {
+		await().untilAsserted(() -> assertThat(handles().get("handles")).isEmpty());
+		assertThat(files("temp")).isEmpty();
+	}
+
+	@Test
+	void aRealJarComesOutAsItWentIn() throws Exception {
+		byte[] jar = Files
+			.readAllBytes(Path.of(Test.class.getProtectionDomain().getCodeSource().getLocation().toURI()));
+		HttpResponse<byte[]> response = this.client.upload(jar);
+		assertThat(response.statusCode()).isEqualTo(201);
+		JsonNode archive = Client.json(response);
+		assertThat(archive.get("documents").asInt()).isEqualTo(Client.unzip(jar).size()).isGreaterThan(100);
+		assertThat(Client.json(this.client.get("/archives"))).contains(archive);
+		assertThat(Client.unzip(this.client.get("/archives/" + archive.get("id") + "/export").body()))
+			.isEqualTo(Client.unzip(jar));
+	}
+
+	@Test
+	void anEmptyArchiveIsKept() throws Exception {
+		JsonNode archive = Client.json(this.client.upload(Client.zip(Map.of())));
+		assertThat(archive.get("documents").asInt()).isZero();
+		HttpResponse<byte[]> export = this.client.get("/archives/" + archive.get("id") + "/export");
+		assertThat(export.statusCode()).isEqualTo(200);
+		assertThat(Client.unzip(export.body())).isEmpty();
+	}
+
+	@Test
+	void aDocumentOverTheLimitTakesBackTheOnesBeforeIt() throws Exception {
+		assertRefused(Client.zip(Map.of("a.txt", new byte[1], "b/c.txt", new byte[1], "z.bin", new byte[2 << 20])), 422,
+				"'z.bin' has 2097152 bytes");
+	}
+
+	@Test
+	void aBadArchiveIsRefusedWithItsCause() throws Exception {
+		assertRefused("plain text".getBytes(StandardCharsets.UTF_8), 422, "not a ZIP");
+		assertRefused(new byte[0], 422, "not a ZIP");
+		assertRefused(Client.zip(Map.of("../up.txt", new byte[1])), 422, "leaves the folder");
+		assertRefused(new byte[6 << 20], 413, "size exceeded");
+	}
+
+	@Test
+	void aMissingArchiveIsNotFound() {
+		HttpResponse<byte[]> response = this.client.get("/archives/987654/export");
+		assertThat(response.statusCode()).isEqualTo(404);
+		assertThat(Client.json(response).get("detail").asString()).isEqualTo("There is no archive 987654");
+	}
+
+	private void assertRefused(byte[] zip, int status, String cause) {
+		List<Object> before = stored();
+		HttpResponse<byte[]> response = this.client.upload(zip);
+		assertThat(response.statusCode()).isEqualTo(status);
+		assertThat(response.headers().firstValue("Content-Type")).hasValue("application/problem+json");
+		assertThat(Client.json(response).get("detail").asString()).contains(cause);
+		assertThat(stored()).isEqualTo(before);
+	}
+
+	List<Object> stored() {
+		return List.of(this.jdbc.queryForList("SELECT * FROM archive"),
+				this.jdbc.queryForList("SELECT * FROM document"), files("documents"));
+	}
+
+	JsonNode handles() {
+		return Client.json(this.client.get("/actuator/handles"));
+	}
+
+	static Set<Path> files(String folder) {
+		try (Stream<Path> tree = Files.walk(Files.createDirectories(data.resolve(folder)))) {
+			return tree.filter(Files::isRegularFile).collect(Collectors.toSet());
+		}
+		catch (IOException ex) {
+			throw new UncheckedIOException(ex);
+		}
+	}
+
+}

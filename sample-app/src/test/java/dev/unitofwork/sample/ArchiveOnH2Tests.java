@@ -1,0 +1,5 @@
+package dev.unitofwork.sample;
+
+class ArchiveOnH2Tests extends ArchiveContract {
+
+}

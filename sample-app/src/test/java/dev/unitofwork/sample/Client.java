@@ -1,0 +1,79 @@
+package dev.unitofwork.sample;
+
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.nio.ByteBuffer;
+import java.nio.charset.StandardCharsets;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.UUID;
+import java.util.zip.ZipEntry;
+import java.util.zip.ZipInputStream;
+import java.util.zip.ZipOutputStream;
+
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.json.JsonMapper;
+
+/**
+ * Talks to the sample over HTTP, as a user does.
+ */
+record Client(int port) {
+
+	private static final HttpClient HTTP = HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
+
+	HttpRequest.Builder to(String path) {
+		return HttpRequest.newBuilder(URI.create("http://127.0.0.1:" + this.port + path))
+			.timeout(Duration.ofMinutes(1));
+	}
+
+	HttpResponse<byte[]> send(HttpRequest.Builder request) {
+		return HTTP.sendAsync(request.build(), HttpResponse.BodyHandlers.ofByteArray()).join();
+	}
+
+	HttpResponse<byte[]> get(String path) {
+		return send(to(path));
+	}
+
+	HttpResponse<byte[]> upload(byte[] zip) {
+		String boundary = UUID.randomUUID().toString();
+		String head = "--" + boundary + "\r\nContent-Disposition: form-data; name=\"file\"; filename=\"a.zip\"\r\n\r\n";
+		return send(to("/archives").header("Content-Type", "multipart/form-data; boundary=" + boundary)
+			.POST(HttpRequest.BodyPublishers.ofByteArrays(List.of(head.getBytes(StandardCharsets.UTF_8), zip,
+					("\r\n--" + boundary + "--\r\n").getBytes(StandardCharsets.UTF_8)))));
+	}
+
+	static JsonNode json(HttpResponse<byte[]> response) {
+		return JsonMapper.shared().readTree(response.body());
+	}
+
+	static byte[] zip(Map<String, byte[]> documents) throws IOException {
+		ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+		try (ZipOutputStream out = new ZipOutputStream(bytes)) {
+			for (Map.Entry<String, byte[]> document : documents.entrySet()) {
+				out.putNextEntry(new ZipEntry(document.getKey()));
+				out.write(document.getValue());
+			}
+		}
+		return bytes.toByteArray();
+	}
+
+	static Map<String, ByteBuffer> unzip(byte[] zip) throws IOException {
+		Map<String, ByteBuffer> documents = new TreeMap<>();
+		try (ZipInputStream in = new ZipInputStream(new ByteArrayInputStream(zip))) {
+			for (ZipEntry entry = in.getNextEntry(); entry != null; entry = in.getNextEntry()) {
+				if (!entry.isDirectory()) {
+					documents.put(entry.getName(), ByteBuffer.wrap(in.readAllBytes()));
+				}
+			}
+		}
+		return documents;
+	}
+
+}
