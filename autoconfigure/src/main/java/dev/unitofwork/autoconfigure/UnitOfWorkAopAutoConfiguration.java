@@ -3,11 +3,13 @@ package dev.unitofwork.autoconfigure;
 import dev.unitofwork.Units;
 import dev.unitofwork.internal.aop.Planner;
 import dev.unitofwork.internal.aop.UnitAdvisor;
+import dev.unitofwork.internal.aop.UnitChecks;
 import dev.unitofwork.internal.core.TransactionRules;
 
 import org.springframework.aop.config.AopConfigUtils;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.beans.factory.config.BeanDefinition;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.beans.factory.support.BeanDefinitionRegistry;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.context.annotation.Bean;
@@ -31,6 +33,12 @@ public final class UnitOfWorkAopAutoConfiguration {
 	static UnitAdvisor unitOfWorkAdvisor(ObjectProvider<Planner> planner, Environment environment) {
 		return new UnitAdvisor(planner::getObject,
 				environment.getProperty("unitofwork.order", Integer.class, Ordered.LOWEST_PRECEDENCE - 1));
+	}
+
+	@Bean
+	@Role(BeanDefinition.ROLE_INFRASTRUCTURE)
+	static UnitChecks unitOfWorkChecks(ConfigurableListableBeanFactory beans, ObjectProvider<Planner> planner) {
+		return new UnitChecks(beans, planner::getObject);
 	}
 
 	@Bean

@@ -31,7 +31,7 @@ public final class UnitOfWorkAutoConfiguration {
 		return new Tracker(
 				new Settings(properties.maxHandles(),
 						properties.afterCommitFailure() == UnitOfWorkProperties.AfterCommitFailure.LOG),
-				System::nanoTime);
+				System::nanoTime, new CommonsLogs());
 	}
 
 	@Bean

@@ -3,6 +3,7 @@ package dev.unitofwork.testing;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicLong;
 
 import dev.unitofwork.Action;
@@ -14,6 +15,7 @@ import dev.unitofwork.Units;
 import dev.unitofwork.internal.core.Collected;
 import dev.unitofwork.internal.core.DefaultRegistries;
 import dev.unitofwork.internal.core.DefaultUnits;
+import dev.unitofwork.internal.core.Logs;
 import dev.unitofwork.internal.core.Settings;
 import dev.unitofwork.internal.core.Tracker;
 import dev.unitofwork.internal.core.Transactions;
@@ -32,6 +34,8 @@ public final class Core implements AfterEachCallback {
 
 	public final List<String> events = Collections.synchronizedList(new ArrayList<>());
 
+	public final Lines log = new Lines();
+
 	public final Tracker tracker;
 
 	public final DefaultUnits units;
@@ -43,7 +47,7 @@ public final class Core implements AfterEachCallback {
 	}
 
 	public Core(Settings settings) {
-		this.tracker = new Tracker(settings, this.nanos::get);
+		this.tracker = new Tracker(settings, this.nanos::get, this.log);
 		this.units = new DefaultUnits(this.tracker, (options) -> Transactions.NONE);
 		this.registries = new DefaultRegistries(this.tracker, new Collected(), () -> null);
 	}
@@ -77,6 +81,35 @@ public final class Core implements AfterEachCallback {
 	public void afterEach(ExtensionContext context) {
 		assertThat(this.units.find()).isEmpty();
 		assertThat(open()).isEmpty();
+	}
+
+	/** Keeps what is logged. */
+	public static final class Lines implements Logs {
+
+		public final List<String> lines = new CopyOnWriteArrayList<>();
+
+		public boolean debug;
+
+		@Override
+		public boolean isDebugEnabled() {
+			return this.debug;
+		}
+
+		@Override
+		public void debug(String message) {
+			this.lines.add(message);
+		}
+
+		@Override
+		public void warn(String message) {
+			this.lines.add(message);
+		}
+
+		@Override
+		public void error(String message, Throwable failure) {
+			this.lines.add(message + ": " + failure);
+		}
+
 	}
 
 }

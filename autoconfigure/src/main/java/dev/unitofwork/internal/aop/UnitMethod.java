@@ -6,6 +6,7 @@ import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
 import java.lang.reflect.Proxy;
 import java.time.temporal.ChronoUnit;
+import java.util.concurrent.CompletionStage;
 
 import dev.unitofwork.UnitOfWork;
 import dev.unitofwork.UnitOptions;
@@ -18,6 +19,7 @@ import org.springframework.core.annotation.AnnotatedElementUtils;
 import org.springframework.core.annotation.MergedAnnotation;
 import org.springframework.core.annotation.MergedAnnotations;
 import org.springframework.core.env.Environment;
+import org.springframework.scheduling.annotation.Async;
 import org.springframework.util.ClassUtils;
 import org.springframework.util.ReflectionUtils;
 
@@ -58,6 +60,12 @@ record UnitMethod(Method method, Class<?> targetClass, UnitOfWork annotation, bo
 			.get(type);
 		return found.isPresent() ? found
 				: MergedAnnotations.from(this.targetClass, MergedAnnotations.SearchStrategy.TYPE_HIERARCHY).get(type);
+	}
+
+	/** Whether each call gets a unit of its own, whatever the propagation. */
+	boolean hasOwnUnit() {
+		return alsoAnnotated(Async.class).isPresent()
+				|| CompletionStage.class.isAssignableFrom(this.method.getReturnType());
 	}
 
 	String label() {

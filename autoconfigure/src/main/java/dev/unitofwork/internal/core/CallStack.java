@@ -12,7 +12,9 @@ final class CallStack {
 	private final ThreadLocal<@Nullable Frame> top = new ThreadLocal<>();
 
 	@Nullable Frame top() {
-		return this.top.get();
+		Frame frame = this.top.get();
+		Transaction transaction = (frame instanceof RootCall) ? frame.unit.transaction() : null;
+		return (transaction != null && transaction.catchUp()) ? top() : frame;
 	}
 
 	void push(Frame frame) {
@@ -33,7 +35,7 @@ final class CallStack {
 	 * @return the error for that, if there was any
 	 */
 	@Nullable IllegalStateException unwindTo(Frame frame) {
-		Frame inner = this.top.get();
+		Frame inner = top();
 		if (inner == frame || inner == null || !contains(frame)) {
 			return null;
 		}

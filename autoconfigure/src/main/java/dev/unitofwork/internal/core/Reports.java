@@ -7,11 +7,15 @@ import java.util.concurrent.atomic.LongAdder;
  */
 public final class Reports {
 
-	static final System.Logger logger = System.getLogger("dev.unitofwork");
+	final Logs logs;
 
 	private final LongAdder releaseFailures = new LongAdder();
 
 	private final LongAdder unreportedFailures = new LongAdder();
+
+	Reports(Logs logs) {
+		this.logs = logs;
+	}
 
 	void countReleaseFailure() {
 		this.releaseFailures.increment();
@@ -20,7 +24,7 @@ public final class Reports {
 	/** Logs a failure at the end of an owner that has no caller to throw it to. */
 	void unreported(Registry owner, Throwable failure) {
 		this.unreportedFailures.increment();
-		logger.log(System.Logger.Level.ERROR, "A step failed at the end of " + owner.describe(), failure);
+		this.logs.error("A step failed at the end of " + owner.describe(), failure);
 	}
 
 	public long releaseFailures() {

@@ -94,9 +94,10 @@ final class Result implements Consumer<Throwable> {
 	}
 
 	@Nullable Throwable report() {
-		if (Reports.logger.isLoggable(System.Logger.Level.DEBUG)) {
-			Reports.logger.log(System.Logger.Level.DEBUG, "Unit " + Text.quote(this.unit.name()) + " ended "
-					+ outcome().status() + ((this.first != null) ? ": " + Text.oneLine(this.first.toString()) : ""));
+		Logs logs = this.unit.tracker.reports().logs;
+		if (logs.isDebugEnabled()) {
+			logs.debug("Unit " + Text.quote(this.unit.name()) + " ended " + outcome().status()
+					+ ((this.first != null) ? ": " + Text.oneLine(this.first.toString()) : ""));
 		}
 		return this.first;
 	}

@@ -26,13 +26,14 @@ public final class Tracker {
 
 	private final Lock reading = new ReentrantLock();
 
-	private final Reports reports = new Reports();
+	private final Reports reports;
 
 	private final Settings settings;
 
 	private final LongSupplier nanoTime;
 
-	public Tracker(Settings settings, LongSupplier nanoTime) {
+	public Tracker(Settings settings, LongSupplier nanoTime, Logs logs) {
+		this.reports = new Reports(logs);
 		this.settings = settings;
 		this.nanoTime = nanoTime;
 	}

@@ -30,6 +30,14 @@ public interface Transaction {
 		return false;
 	}
 
+	/**
+	 * Finishes the unit if its foreign transaction has ended without a word.
+	 * @return whether it did
+	 */
+	default boolean catchUp() {
+		return false;
+	}
+
 	/** Returns the JDBC data source that the transaction runs on, if any. */
 	default @Nullable DataSource dataSource() {
 		return null;

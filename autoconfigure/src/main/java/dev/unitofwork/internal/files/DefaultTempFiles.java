@@ -13,6 +13,8 @@ import dev.unitofwork.Resource;
 import dev.unitofwork.internal.core.Failures;
 import dev.unitofwork.internal.core.Text;
 import dev.unitofwork.resource.TempFiles;
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class DefaultTempFiles implements TempFiles, AutoCloseable {
 
-	private static final System.Logger logger = System.getLogger("dev.unitofwork");
+	private static final Log logger = LogFactory.getLog(DefaultTempFiles.class);
 
 	private final Lock lock = new ReentrantLock();
 
@@ -94,7 +96,7 @@ public final class DefaultTempFiles implements TempFiles, AutoCloseable {
 			}
 		}
 		catch (IOException ex) {
-			logger.log(System.Logger.Level.WARNING, "Could not delete " + this.folder, ex);
+			logger.warn("Could not delete " + this.folder, ex);
 		}
 	}
 

@@ -35,6 +35,10 @@ interface Database {
 		return null;
 	}
 
+	/** Ends what the persistence layer still takes for a running transaction. */
+	default void abandon() {
+	}
+
 	/** Whether a commit that has begun is still calling into user code. */
 	default boolean isFlushing() {
 		return false;

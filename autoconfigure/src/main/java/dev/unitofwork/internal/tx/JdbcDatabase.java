@@ -10,6 +10,7 @@ import org.postgresql.core.BaseConnection;
 import org.postgresql.core.TransactionState;
 
 import org.springframework.jdbc.datasource.ConnectionHolder;
+import org.springframework.jdbc.datasource.ConnectionProxy;
 import org.springframework.transaction.support.TransactionSynchronizationManager;
 
 /**
@@ -45,7 +46,12 @@ class JdbcDatabase implements Database {
 	@Override
 	public @Nullable String obstacle(Connection connection) {
 		try {
-			if (connection.isClosed()) {
+			if (connection instanceof ConnectionProxy && connection.toString().startsWith("Lazy Connection proxy")) {
+				return null; // never used, and any other question would fetch it
+			}
+			// A pool's wrapper knows only whether it was given back.
+			if (connection.isClosed()
+					|| (connection.isWrapperFor(Connection.class) && connection.unwrap(Connection.class).isClosed())) {
 				return "its connection was lost before the commit";
 			}
 			if (POSTGRES && Postgres.hasFailed(connection)) {

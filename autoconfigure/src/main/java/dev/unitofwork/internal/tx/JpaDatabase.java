@@ -57,6 +57,15 @@ final class JpaDatabase extends JdbcDatabase {
 	}
 
 	@Override
+	public void abandon() {
+		// Hibernate keeps the connection of a session that is closed in mid-transaction.
+		EntityManager entityManager = entityManager();
+		if (entityManager != null && entityManager.getTransaction().isActive()) {
+			entityManager.getTransaction().rollback();
+		}
+	}
+
+	@Override
 	public boolean isFlushing() {
 		EntityManager entityManager = entityManager();
 		return entityManager != null && entityManager.getTransaction().isActive();

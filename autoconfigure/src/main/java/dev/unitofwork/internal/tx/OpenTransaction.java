@@ -16,11 +16,12 @@ final class OpenTransaction {
 
 	final @Nullable OpenTransaction outer;
 
-	private final @Nullable Object resource;
+	final @Nullable Object resource;
 
 	private final boolean synchronizing = TransactionSynchronizationManager.isSynchronizationActive();
 
-	@Nullable UnitTransaction unit;
+	/** Set once a unit is tied to it. */
+	@Nullable Completion completion;
 
 	boolean committing;
 

@@ -71,8 +71,8 @@ public final class OpenTransactions implements BeanPostProcessor {
 		public void beforeCommit(TransactionExecution execution) {
 			OpenTransaction open = find(execution);
 			if (open != null && execution.isNewTransaction()) {
-				if (open.unit != null) {
-					open.unit.lastCall();
+				if (open.completion != null) {
+					open.completion.lastCall();
 				}
 				open.committing = true;
 			}
@@ -81,8 +81,12 @@ public final class OpenTransactions implements BeanPostProcessor {
 		@Override
 		public void beforeRollback(TransactionExecution execution) {
 			OpenTransaction open = find(execution);
-			if (open != null && open.unit != null) {
-				open.unit.beforeRollback(execution);
+			Completion completion = (open != null) ? open.completion : null;
+			if (completion != null && execution.isNewTransaction()) {
+				completion.beforeRollback();
+			}
+			else if (completion != null) {
+				completion.savepoints().announceRollback();
 			}
 		}
 
@@ -94,9 +98,13 @@ public final class OpenTransactions implements BeanPostProcessor {
 		@Override
 		public void afterRollback(TransactionExecution execution, @Nullable Throwable failure) {
 			OpenTransaction open = find(execution);
+			Completion completion = (open != null) ? open.completion : null;
 			try {
-				if (open != null && open.unit != null) {
-					open.unit.ended(execution, failure);
+				if (completion != null && execution.isNewTransaction()) {
+					completion.ended(failure);
+				}
+				else if (completion != null) {
+					completion.savepoints().rolledBack(failure);
 				}
 			}
 			finally {

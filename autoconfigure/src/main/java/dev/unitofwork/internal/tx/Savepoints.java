@@ -25,8 +25,7 @@ final class Savepoints {
 
 	private boolean announced;
 
-	/** Set while a nested call of the unit rolls back, as that undoes its own work. */
-	boolean ownRollback;
+	private boolean ownRollback;
 
 	Savepoints(DefaultUnit unit) {
 		this.unit = unit;
@@ -35,6 +34,17 @@ final class Savepoints {
 
 	void taken(Object savepoint) {
 		this.taken.put(savepoint, this.unit.savepoint());
+	}
+
+	/** Runs the rollback of one of the unit's nested calls, which undoes its own work. */
+	void unfollowed(Runnable rollback) {
+		this.ownRollback = true;
+		try {
+			rollback.run();
+		}
+		finally {
+			this.ownRollback = false;
+		}
 	}
 
 	/** A listener will say when the database is done, which the undo steps wait for. */

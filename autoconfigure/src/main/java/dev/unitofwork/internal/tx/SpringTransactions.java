@@ -87,7 +87,7 @@ public final class SpringTransactions implements Transactions {
 		}
 		UnitTransaction guest = new UnitTransaction(call, (found != null) ? found.manager : manager, status, found);
 		if (found != null && found.committing) {
-			guest.joinedDuringCommit();
+			guest.completion.joinDuringCommit();
 		}
 		return guest;
 	}

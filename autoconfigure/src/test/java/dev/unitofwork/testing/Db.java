@@ -1,0 +1,199 @@
+package dev.unitofwork.testing;
+
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.UUID;
+import java.util.function.Consumer;
+
+import javax.sql.DataSource;
+
+import com.zaxxer.hikari.HikariDataSource;
+import dev.unitofwork.UnitOptions;
+import dev.unitofwork.Units;
+import dev.unitofwork.internal.core.Tracker;
+import jakarta.persistence.EntityManagerFactory;
+
+import org.springframework.beans.factory.annotation.Qualifier;
+import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Configuration;
+import org.springframework.context.annotation.Primary;
+import org.springframework.context.support.GenericApplicationContext;
+import org.springframework.data.jpa.repository.config.EnableJpaRepositories;
+import org.springframework.jdbc.core.JdbcTemplate;
+import org.springframework.jdbc.support.JdbcTransactionManager;
+import org.springframework.orm.jpa.JpaTransactionManager;
+import org.springframework.orm.jpa.LocalContainerEntityManagerFactoryBean;
+import org.springframework.orm.jpa.persistenceunit.PersistenceManagedTypes;
+import org.springframework.orm.jpa.vendor.HibernateJpaVendorAdapter;
+import org.springframework.transaction.NoTransactionException;
+import org.springframework.transaction.PlatformTransactionManager;
+import org.springframework.transaction.TransactionDefinition;
+import org.springframework.transaction.TransactionStatus;
+import org.springframework.transaction.annotation.EnableTransactionManagement;
+import org.springframework.transaction.interceptor.TransactionAspectSupport;
+import org.springframework.transaction.support.DefaultTransactionDefinition;
+import org.springframework.transaction.support.TransactionSynchronizationManager;
+import org.springframework.transaction.support.TransactionTemplate;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
+import static org.awaitility.Awaitility.await;
+
+/**
+ * A running application on a real database, with a second connection to look through.
+ */
+public final class Db implements AutoCloseable {
+
+	public final Kind kind;
+
+	public final String url;
+
+	/** Only for PostgreSQL. */
+	public final Wire wire;
+
+	public final HikariDataSource pool = new HikariDataSource();
+
+	public final FaultyDataSource dataSource = new FaultyDataSource(this.pool);
+
+	public final JdbcTemplate jdbc = new JdbcTemplate(this.dataSource);
+
+	public final JdbcTemplate observer;
+
+	public final ConfigurableApplicationContext context;
+
+	public final Units units;
+
+	public final PlatformTransactionManager manager;
+
+	public Db(Kind kind, Consumer<HikariDataSource> pool, Class<?>... beans) throws IOException {
+		this.kind = kind;
+		this.url = (kind == Kind.H2) ? "jdbc:h2:mem:" + UUID.randomUUID() + ";DB_CLOSE_DELAY=-1"
+				: Postgres.newDatabase();
+		this.wire = (kind == Kind.H2) ? null : new Wire(this.url);
+		this.observer = Postgres.sql(this.url);
+		this.observer.execute("CREATE TABLE item (name VARCHAR(99) PRIMARY KEY, note VARCHAR(99), version INT)");
+		this.pool.setJdbcUrl((this.wire != null) ? this.wire.url() : this.url);
+		this.pool.setMinimumIdle(0);
+		this.pool.setConnectionTimeout(3000);
+		pool.accept(this.pool);
+		List<Class<?>> sources = new ArrayList<>(List.of(beans));
+		sources.addAll(List.of(Wiring.class, (kind == Kind.JPA) ? Jpa.class : Jdbc.class));
+		this.context = Apps.builder(sources.toArray(Class<?>[]::new))
+			.initializers((GenericApplicationContext context) -> context.registerBean("dataSource", DataSource.class,
+					() -> this.dataSource))
+			.run();
+		this.units = bean(Units.class).with(UnitOptions.named("test"));
+		this.manager = bean(PlatformTransactionManager.class);
+	}
+
+	public Db(Kind kind, Class<?>... beans) throws IOException {
+		this(kind, (pool) -> pool.setMaximumPoolSize(5), beans);
+	}
+
+	public <T> T bean(Class<T> type) {
+		return this.context.getBean(type);
+	}
+
+	/**
+	 * Writes a row as the application would: under JPA it stays in memory until a flush.
+	 */
+	public void insert(String name) {
+		if (this.kind == Kind.JPA) {
+			bean(Items.class).save(new Item(name));
+		}
+		else {
+			this.jdbc.update("INSERT INTO item (name, version) VALUES (?, 0)", name);
+		}
+	}
+
+	public List<String> rows() {
+		return this.observer.queryForList("SELECT name FROM item ORDER BY name", String.class);
+	}
+
+	public void inTransaction(int propagation, Consumer<TransactionStatus> body) {
+		new TransactionTemplate(this.manager, new DefaultTransactionDefinition(propagation)).executeWithoutResult(body);
+	}
+
+	public void inTransaction(Runnable body) {
+		inTransaction(TransactionDefinition.PROPAGATION_REQUIRED, (status) -> body.run());
+	}
+
+	/**
+	 * Checks that a test left no thread state, handle or connection, and empties the
+	 * table.
+	 */
+	public void reset() {
+		this.dataSource.fault = (moment) -> {
+		};
+		this.observer.execute("DELETE FROM item");
+		assertThat(this.units.find()).isEmpty();
+		assertThat(TransactionSynchronizationManager.getResourceMap()).isEmpty();
+		assertThat(TransactionSynchronizationManager.isSynchronizationActive()).isFalse();
+		assertThat(TransactionSynchronizationManager.isActualTransactionActive()).isFalse();
+		assertThatExceptionOfType(NoTransactionException.class)
+			.isThrownBy(TransactionAspectSupport::currentTransactionStatus);
+		assertThat(Core.openIn(bean(Tracker.class))).isEmpty();
+		if (this.pool.isRunning()) {
+			await().pollDelay(Duration.ZERO)
+				.atMost(Duration.ofSeconds(3))
+				.until(() -> this.pool.getHikariPoolMXBean().getActiveConnections() == 0);
+		}
+	}
+
+	@Override
+	public void close() throws IOException {
+		this.context.close();
+		this.pool.close();
+		if (this.wire != null) {
+			this.wire.close();
+		}
+	}
+
+	/** JDBC and JPA run on PostgreSQL. */
+	public enum Kind {
+
+		JDBC, JPA, H2
+
+	}
+
+	@Configuration(proxyBeanMethods = false)
+	@EnableTransactionManagement(proxyTargetClass = true)
+	static class Wiring {
+
+	}
+
+	@Configuration(proxyBeanMethods = false)
+	static class Jdbc {
+
+		@Bean
+		@Primary
+		JdbcTransactionManager transactionManager(@Qualifier("dataSource") DataSource dataSource) {
+			return new JdbcTransactionManager(dataSource);
+		}
+
+	}
+
+	@Configuration(proxyBeanMethods = false)
+	@EnableJpaRepositories(basePackageClasses = Items.class)
+	static class Jpa {
+
+		@Bean
+		LocalContainerEntityManagerFactoryBean entityManagerFactory(DataSource dataSource) {
+			LocalContainerEntityManagerFactoryBean factory = new LocalContainerEntityManagerFactoryBean();
+			factory.setDataSource(dataSource);
+			factory.setManagedTypes(PersistenceManagedTypes.of(Item.class.getName()));
+			factory.setJpaVendorAdapter(new HibernateJpaVendorAdapter());
+			return factory;
+		}
+
+		@Bean
+		JpaTransactionManager transactionManager(EntityManagerFactory factory) {
+			return new JpaTransactionManager(factory);
+		}
+
+	}
+
+}

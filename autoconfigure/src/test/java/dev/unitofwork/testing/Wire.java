@@ -1,0 +1,82 @@
+package dev.unitofwork.testing;
+
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.net.Socket;
+import java.net.URI;
+import java.nio.charset.StandardCharsets;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Predicate;
+
+import dev.unitofwork.Action;
+import dev.unitofwork.internal.core.Failures;
+
+/**
+ * A loopback relay in front of PostgreSQL, which counts round trips and can lose an
+ * answer.
+ */
+public final class Wire implements AutoCloseable {
+
+	/** How many times a client has sent something. */
+	public final AtomicInteger sends = new AtomicInteger();
+
+	private final AtomicBoolean armed = new AtomicBoolean();
+
+	private final ServerSocket listener;
+
+	private final URI server;
+
+	public Wire(String url) throws IOException {
+		this.server = URI.create(url.substring("jdbc:".length()));
+		this.listener = new ServerSocket(0, 50, InetAddress.getLoopbackAddress());
+		daemon(() -> {
+			while (!this.listener.isClosed()) {
+				relay(this.listener.accept(), new Socket(this.server.getHost(), this.server.getPort()));
+			}
+		});
+	}
+
+	public String url() {
+		return "jdbc:postgresql://127.0.0.1:" + this.listener.getLocalPort() + this.server.getPath() + "?"
+				+ this.server.getQuery();
+	}
+
+	/** Cuts the connection that next gets a commit confirmed, before it hears of that. */
+	public void loseNextCommitAnswer() {
+		this.armed.set(true);
+	}
+
+	private void relay(Socket client, Socket database) {
+		pump(client, database, (text) -> this.sends.incrementAndGet() > 0);
+		pump(database, client, (text) -> !text.contains("COMMIT\0") || !this.armed.compareAndSet(true, false));
+	}
+
+	private static void pump(Socket from, Socket to, Predicate<String> passes) {
+		daemon(() -> {
+			try (from; to) {
+				to.setTcpNoDelay(true);
+				byte[] buffer = new byte[65536];
+				int count = from.getInputStream().read(buffer);
+				while (count > 0 && passes.test(new String(buffer, 0, count, StandardCharsets.ISO_8859_1))) {
+					to.getOutputStream().write(buffer, 0, count);
+					count = from.getInputStream().read(buffer);
+				}
+			}
+		});
+	}
+
+	private static void daemon(Action action) {
+		// Each ends with an exception when its socket is closed.
+		Thread thread = new Thread(() -> Failures.attempt(action));
+		thread.setDaemon(true);
+		thread.start();
+	}
+
+	@Override
+	public void close() throws IOException {
+		this.listener.close();
+	}
+
+}
