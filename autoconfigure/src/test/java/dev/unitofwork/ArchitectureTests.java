@@ -28,8 +28,9 @@ class ArchitectureTests {
 	@ParameterizedTest
 	@CsvSource(delimiter = '|', textBlock = """
 			''             |
-			.resource      |
-			.internal.core |
+			.resource      |.internal.core |
+			.beans         | org.springframework..
+			.reactor       | reactor..
 			""")
 	void aPackageUsesOnlyTheApiAndWhatItIsAllowed(String name, String allowed) {
 		List<String> packages = new ArrayList<>(

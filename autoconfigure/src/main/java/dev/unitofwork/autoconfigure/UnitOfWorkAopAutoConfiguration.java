@@ -4,6 +4,7 @@ import dev.unitofwork.Units;
 import dev.unitofwork.internal.aop.Planner;
 import dev.unitofwork.internal.aop.UnitAdvisor;
 import dev.unitofwork.internal.aop.UnitChecks;
+import dev.unitofwork.internal.core.Publishers;
 import dev.unitofwork.internal.core.TransactionRules;
 
 import org.springframework.aop.config.AopConfigUtils;
@@ -42,8 +43,10 @@ public final class UnitOfWorkAopAutoConfiguration {
 	}
 
 	@Bean
-	Planner unitOfWorkPlanner(Units units, ObjectProvider<TransactionRules> rules, Environment environment) {
-		return new Planner(units, rules.getIfAvailable(() -> TransactionRules.NONE), environment);
+	Planner unitOfWorkPlanner(Units units, ObjectProvider<TransactionRules> rules,
+			ObjectProvider<Publishers> publishers, Environment environment) {
+		return new Planner(units, rules.getIfAvailable(() -> TransactionRules.NONE), publishers.getIfAvailable(),
+				environment);
 	}
 
 	/** Boot registers no proxy creator where {@code spring.aop.auto} is off. */

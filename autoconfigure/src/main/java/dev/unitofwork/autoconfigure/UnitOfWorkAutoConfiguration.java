@@ -2,10 +2,12 @@ package dev.unitofwork.autoconfigure;
 
 import dev.unitofwork.Registries;
 import dev.unitofwork.Units;
+import dev.unitofwork.internal.beans.ShutdownLifecycle;
 import dev.unitofwork.internal.core.Collected;
 import dev.unitofwork.internal.core.CurrentRequest;
 import dev.unitofwork.internal.core.DefaultRegistries;
 import dev.unitofwork.internal.core.DefaultUnits;
+import dev.unitofwork.internal.core.Housekeeper;
 import dev.unitofwork.internal.core.Settings;
 import dev.unitofwork.internal.core.Shutdown;
 import dev.unitofwork.internal.core.Tracker;
@@ -15,6 +17,7 @@ import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
 import org.springframework.boot.context.properties.EnableConfigurationProperties;
+import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.DependsOn;
 
@@ -35,13 +38,19 @@ public final class UnitOfWorkAutoConfiguration {
 	}
 
 	@Bean
+	Housekeeper unitOfWorkHousekeeper() {
+		return new Housekeeper(new CommonsLogs());
+	}
+
+	@Bean
 	Collected unitOfWorkCollected() {
 		return new Collected();
 	}
 
-	@Bean(destroyMethod = "releaseAll")
-	Shutdown unitOfWorkShutdown(Tracker tracker) {
-		return new Shutdown(tracker);
+	@Bean
+	ShutdownLifecycle unitOfWorkShutdown(Tracker tracker, UnitOfWorkProperties properties,
+			ConfigurableApplicationContext context) {
+		return new ShutdownLifecycle(new Shutdown(tracker, properties.shutdownTimeout()), context);
 	}
 
 	@Bean

@@ -3,8 +3,11 @@ package dev.unitofwork.autoconfigure;
 import dev.unitofwork.DisposalRegistry;
 import dev.unitofwork.ManualRegistry;
 import dev.unitofwork.Registries;
+import dev.unitofwork.beans.Prototypes;
 import dev.unitofwork.internal.beans.BeanRegistries;
 import dev.unitofwork.internal.beans.Creations;
+import dev.unitofwork.internal.beans.DefaultPrototypes;
+import dev.unitofwork.internal.beans.UnitBeanScope;
 import dev.unitofwork.internal.core.Collected;
 import dev.unitofwork.internal.core.Tracker;
 
@@ -18,7 +21,7 @@ import org.springframework.context.annotation.Role;
 import org.springframework.context.annotation.Scope;
 
 /**
- * Registries for beans.
+ * Registries for beans, the unit scope and prototypes.
  */
 @AutoConfiguration
 @ConditionalOnUnitOfWork
@@ -28,6 +31,18 @@ public final class UnitOfWorkBeansAutoConfiguration {
 	@Role(BeanDefinition.ROLE_INFRASTRUCTURE)
 	static Creations unitOfWorkCreations() {
 		return new Creations();
+	}
+
+	@Bean
+	@Role(BeanDefinition.ROLE_INFRASTRUCTURE)
+	static UnitBeanScope unitOfWorkScope(ConfigurableListableBeanFactory beans, Creations creations) {
+		return new UnitBeanScope(beans, creations);
+	}
+
+	@Bean
+	@ConditionalOnMissingBean
+	Prototypes unitOfWorkPrototypes(ConfigurableListableBeanFactory beans, Creations creations) {
+		return new DefaultPrototypes(beans, creations);
 	}
 
 	@Bean

@@ -1,5 +1,7 @@
 package dev.unitofwork.autoconfigure;
 
+import java.time.Duration;
+
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.boot.context.properties.ConfigurationProperties;
@@ -12,14 +14,17 @@ import org.springframework.util.unit.DataSize;
  *
  * @param maxHandles Most handles that one registry may hold.
  * @param afterCommitFailure What to do when a step fails after the commit.
+ * @param shutdownTimeout How long running units may go on at shutdown.
  * @param temp Temp files.
  */
 @ConfigurationProperties("unitofwork")
 public record UnitOfWorkProperties(@DefaultValue("1000000") int maxHandles,
-		@DefaultValue("throw") AfterCommitFailure afterCommitFailure, @DefaultValue Temp temp) {
+		@DefaultValue("throw") AfterCommitFailure afterCommitFailure, @DefaultValue("10s") Duration shutdownTimeout,
+		@DefaultValue Temp temp) {
 
 	public UnitOfWorkProperties {
 		Assert.isTrue(maxHandles > 0, "unitofwork.max-handles must be at least 1");
+		Assert.isTrue(!shutdownTimeout.isNegative(), "unitofwork.shutdown-timeout must not be negative");
 	}
 
 	/** What to do when a step fails after the commit. */

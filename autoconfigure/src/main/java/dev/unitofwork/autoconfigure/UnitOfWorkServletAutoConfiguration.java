@@ -1,5 +1,6 @@
 package dev.unitofwork.autoconfigure;
 
+import dev.unitofwork.internal.core.Housekeeper;
 import dev.unitofwork.internal.core.Tracker;
 import dev.unitofwork.internal.servlet.MvcSupport;
 import dev.unitofwork.internal.servlet.RequestFilter;
@@ -25,8 +26,8 @@ import org.springframework.web.servlet.config.annotation.WebMvcConfigurer;
 public final class UnitOfWorkServletAutoConfiguration {
 
 	@Bean
-	Requests unitOfWorkRequests(Tracker tracker) {
-		return new Requests(tracker);
+	Requests unitOfWorkRequests(Tracker tracker, Housekeeper housekeeper) {
+		return new Requests(tracker, housekeeper);
 	}
 
 	@Bean

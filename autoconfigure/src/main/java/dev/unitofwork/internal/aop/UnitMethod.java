@@ -15,6 +15,7 @@ import org.jspecify.annotations.Nullable;
 
 import org.springframework.aop.support.AopUtils;
 import org.springframework.boot.convert.DurationStyle;
+import org.springframework.core.ReactiveAdapterRegistry;
 import org.springframework.core.annotation.AnnotatedElementUtils;
 import org.springframework.core.annotation.MergedAnnotation;
 import org.springframework.core.annotation.MergedAnnotations;
@@ -65,6 +66,7 @@ record UnitMethod(Method method, Class<?> targetClass, UnitOfWork annotation, bo
 	/** Whether each call gets a unit of its own, whatever the propagation. */
 	boolean hasOwnUnit() {
 		return alsoAnnotated(Async.class).isPresent()
+				|| ReactiveAdapterRegistry.getSharedInstance().getAdapter(this.method.getReturnType()) != null
 				|| CompletionStage.class.isAssignableFrom(this.method.getReturnType());
 	}
 

@@ -55,9 +55,7 @@ public final class BeanRegistries {
 		}
 		Registry registry = owner.registry;
 		if (registry == null) {
-			String name = ScopedProxyUtils.isScopedTarget(owner.name) ? ScopedProxyUtils.getOriginalBeanName(owner.name)
-					: owner.name;
-			registry = this.tracker.newRegistry(Lifetime.BEAN, name);
+			registry = this.tracker.newRegistry(Lifetime.BEAN, visibleName(owner.name));
 			owner.registry = registry;
 			if (this.beans.getMergedBeanDefinition(owner.name).isSingleton()
 					&& this.beans instanceof DefaultSingletonBeanRegistry singletons) {
@@ -68,6 +66,10 @@ public final class BeanRegistries {
 			}
 		}
 		return registry;
+	}
+
+	static String visibleName(String name) {
+		return ScopedProxyUtils.isScopedTarget(name) ? ScopedProxyUtils.getOriginalBeanName(name) : name;
 	}
 
 	private void created(Creation creation) {

@@ -1,9 +1,9 @@
 package dev.unitofwork.internal.beans;
 
-import java.util.function.Consumer;
-
 import dev.unitofwork.internal.core.Registry;
 import org.jspecify.annotations.Nullable;
+
+import org.springframework.beans.factory.ObjectFactory;
 
 /**
  * One request to the bean factory that may create a bean.
@@ -24,8 +24,13 @@ final class Creation {
 	/** Whether someone will destroy the bean, and then close its registry. */
 	boolean adopted;
 
-	/** Told of each creation directly inside this one. */
-	@Nullable Consumer<Creation> adopter;
+	/** For a bean in the unit scope, what creates it. */
+	@Nullable ObjectFactory<?> factory;
+
+	/** Set on a stand-in that adopts the creation directly inside it. */
+	boolean adopts;
+
+	@Nullable Creation adoptee;
 
 	Creation(@Nullable Creation outer) {
 		this.outer = outer;

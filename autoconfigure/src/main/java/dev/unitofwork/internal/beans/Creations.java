@@ -1,5 +1,6 @@
 package dev.unitofwork.internal.beans;
 
+import java.util.Objects;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 
@@ -60,8 +61,25 @@ public final class Creations implements BeanFactoryPostProcessor, BeanPostProces
 		this.onEnd = onEnd;
 	}
 
+	/** Gets a new bean, whose registry the caller will close. */
+	OwnedBean adopt(Supplier<Object> getBean) {
+		Creation standIn = push();
+		standIn.adopts = true;
+		try {
+			Object bean = getBean.get();
+			return new OwnedBean(bean, Objects.requireNonNullElse(standIn.adoptee, standIn));
+		}
+		finally {
+			pop(standIn);
+		}
+	}
+
 	private Creation push() {
 		Creation creation = new Creation(this.top.get());
+		if (creation.outer != null && creation.outer.adopts) {
+			creation.outer.adoptee = creation;
+			creation.adopted = true;
+		}
 		this.top.set(creation);
 		return creation;
 	}

@@ -39,7 +39,7 @@ public abstract class Call extends Frame {
 	}
 
 	/** Asks for a rollback, for a body that ended without saying how. */
-	void giveUp() {
+	public void giveUp() {
 		this.unit.setRollbackOnly();
 	}
 

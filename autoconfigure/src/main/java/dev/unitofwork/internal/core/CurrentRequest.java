@@ -11,4 +11,9 @@ public interface CurrentRequest {
 
 	@Nullable DisposalRegistry registry();
 
+	/** Names a request by its route pattern, as its URL may hold secrets. */
+	static String name(String method, @Nullable String route) {
+		return method + " " + ((route != null) ? route : "(no route)");
+	}
+
 }

@@ -1,5 +1,8 @@
 package dev.unitofwork.internal.core;
 
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
 import java.util.function.Consumer;
 
 import dev.unitofwork.Action;
@@ -160,8 +163,19 @@ public final class DefaultUnit extends Registry implements Unit {
 		this.quietAt = (this.quietAt > this.depth) ? 0 : this.quietAt;
 	}
 
-	synchronized boolean isJoinable() {
-		return this.stage == Stage.OPEN || this.stage == Stage.SEALED;
+	/** Whether a call may join the unit. */
+	public boolean isRunning() {
+		if (this.transaction != null && (this.transaction.isOver() || this.transaction.isSuspended())) {
+			return false;
+		}
+		synchronized (this) {
+			return this.stage == Stage.OPEN || this.stage == Stage.SEALED;
+		}
+	}
+
+	@Override
+	public synchronized boolean isEmpty() {
+		return this.steps == null && super.isEmpty();
 	}
 
 	boolean isSuspended() {
@@ -174,18 +188,18 @@ public final class DefaultUnit extends Registry implements Unit {
 
 	/** Undoes and releases what was added since a savepoint. */
 	public void rollBackTo(Mark savepoint, @Nullable Throwable cause, Consumer<Throwable> failures) {
-		for (Action undo = nextUndo(savepoint.steps()); undo != null; undo = nextUndo(savepoint.steps())) {
-			Throwable failure = Failures.attempt(undo);
-			if (failure != null) {
-				failures.accept(failure);
-			}
-		}
-		releaseFrom(savepoint.position(), new Outcome(Outcome.Status.ROLLED_BACK, cause), failures);
+		// Settled first, as what the undo steps add belongs to the rest of the unit.
+		List<Action> undos = new ArrayList<>();
+		Registry.Range handles;
 		synchronized (this) {
-			if (this.doom != null && !this.doom.lasting()) {
-				this.doom = savepoint.doom();
+			for (Action undo = nextUndo(savepoint.steps()); undo != null; undo = nextUndo(savepoint.steps())) {
+				undos.add(undo);
 			}
+			handles = new Registry.Range(savepoint.position(), position());
+			this.doom = (this.doom != null && this.doom.lasting()) ? this.doom : savepoint.doom();
 		}
+		undos.stream().map(Failures::attempt).filter(Objects::nonNull).forEach(failures);
+		release(handles, new Outcome(Outcome.Status.ROLLED_BACK, cause), failures);
 	}
 
 	private synchronized @Nullable Action nextUndo(int size) {

@@ -93,12 +93,40 @@ public final class DefaultUnits implements Units {
 		return new DefaultManualUnit(this, this.stack, enter());
 	}
 
+	public UnitOptions options() {
+		return this.options;
+	}
+
+	/** Begins a unit that belongs to no thread. Whoever holds the call must end it. */
+	public RootCall beginAsync(@Nullable Transaction transaction) {
+		RootCall root = newRoot(true);
+		root.unit.start(transaction);
+		return root;
+	}
+
+	/** Joins a unit, on no thread. Whoever holds the call must end it. */
+	public Call join(DefaultUnit unit) {
+		return new JoinedCall(unit, this.options);
+	}
+
+	/** Runs code with an asynchronous unit as the thread's current one. */
+	public <R extends @Nullable Object, E extends Throwable> R bound(DefaultUnit unit, Body<Unit, R, E> body) throws E {
+		Frame frame = new Frame(unit);
+		this.stack.push(frame);
+		try {
+			return body.call(unit);
+		}
+		finally {
+			this.stack.pop(frame);
+		}
+	}
+
 	private Call enter() {
 		Propagation propagation = this.options.propagation();
 		Frame top = this.stack.top();
 		DefaultUnit unit = (top != null && propagation != Propagation.REQUIRES_NEW) ? joinable(top) : null;
 		if (unit == null) {
-			if (propagation == Propagation.MANDATORY && !isRunning(visible(top))) {
+			if (propagation == Propagation.MANDATORY && (top == null || !top.unit.isRunning())) {
 				throw noUnit(Text.quote(this.options.name()) + " is MANDATORY, but no unit of work is running");
 			}
 			RootCall root = newRoot(false);
@@ -124,14 +152,15 @@ public final class DefaultUnits implements Units {
 
 	private @Nullable DefaultUnit joinable(Frame top) {
 		if (!this.transactions.isRequired()) {
-			return isRunning(visible(top)) ? top.unit : null;
+			boolean served = top.unit.endingThread() == null || this.transactions.isServedBy(top.unit.transaction());
+			return (served && top.unit.isRunning()) ? top.unit : null;
 		}
 		// With two managers, the unit that has this call's transaction may lie further
 		// out.
 		for (Frame frame = top; frame != null; frame = frame.outer) {
 			Transaction transaction = frame.unit.transaction();
 			if (transaction != null && this.transactions.isServedBy(transaction)) {
-				return isRunning(visible(frame)) ? frame.unit : null;
+				return frame.unit.isRunning() ? frame.unit : null;
 			}
 		}
 		return null;
@@ -163,11 +192,6 @@ public final class DefaultUnits implements Units {
 
 	private static @Nullable DefaultUnit visible(@Nullable Frame frame) {
 		return (frame != null && !frame.unit.isSuspended()) ? frame.unit : null;
-	}
-
-	private static boolean isRunning(@Nullable DefaultUnit unit) {
-		Transaction transaction = (unit != null) ? unit.transaction() : null;
-		return unit != null && unit.isJoinable() && (transaction == null || !transaction.isOver());
 	}
 
 	private static NoUnitException noUnit(String problem) {

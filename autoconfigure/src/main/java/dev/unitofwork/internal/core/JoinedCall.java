@@ -20,7 +20,7 @@ final class JoinedCall extends Call {
 	}
 
 	@Override
-	void giveUp() {
+	public void giveUp() {
 		this.unit
 			.doom(new Doom(Text.quote(this.options.name()) + ", which had joined it, was not completed", null, false));
 	}

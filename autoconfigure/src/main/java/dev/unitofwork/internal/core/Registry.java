@@ -24,7 +24,7 @@ public class Registry extends EntryList implements DisposalRegistry {
 
 	private final Lifetime lifetime;
 
-	private String name;
+	private final String name;
 
 	private boolean closed;
 
@@ -38,17 +38,17 @@ public class Registry extends EntryList implements DisposalRegistry {
 		return this.lifetime;
 	}
 
-	public final String name() {
+	public String name() {
 		return this.name;
 	}
 
-	/** For an owner that learns its name late, as a request does its route. */
-	public final void rename(String name) {
-		this.name = name;
+	/** Whether ending it now would run no user code. */
+	public synchronized boolean isEmpty() {
+		return size() == 0;
 	}
 
 	public final String describe() {
-		return this.lifetime.label() + " " + Text.quote(this.name);
+		return this.lifetime.label() + " " + Text.quote(name());
 	}
 
 	/** Returns the one thread on which this registry ends, if there is such a thread. */
@@ -227,12 +227,12 @@ public class Registry extends EntryList implements DisposalRegistry {
 		this.tracker.reports().unreported(this, failure);
 	}
 
-	/** Releases what was added from a position on, and stays open. */
-	final void releaseFrom(int position, Outcome outcome, Consumer<Throwable> failures) {
-		release(claimNewest(position), position, outcome, failures);
+	/** Releases what was added in a range of positions, and stays open. */
+	final void release(Range range, Outcome outcome, Consumer<Throwable> failures) {
+		release(claimNewest(range), range, outcome, failures);
 	}
 
-	private void release(@Nullable Entry<?> first, @Nullable Integer from, Outcome outcome,
+	private void release(@Nullable Entry<?> first, @Nullable Range range, Outcome outcome,
 			Consumer<Throwable> failures) {
 		State ending = State.after(outcome);
 		Entry<?> entry = first;
@@ -240,25 +240,28 @@ public class Registry extends EntryList implements DisposalRegistry {
 			entry.release(outcome, failures);
 			synchronized (this) {
 				retire(entry, ending);
-				entry = claimNewest(from);
+				entry = claimNewest(range);
 			}
 		}
 	}
 
-	private synchronized @Nullable Entry<?> claimNewest(@Nullable Integer from) {
+	private synchronized @Nullable Entry<?> claimNewest(@Nullable Range range) {
 		for (Entry<?> entry = newest(); entry != null; entry = entry.older) {
 			// By subtraction, as positions wrap around.
-			if (from != null && entry.position - from < 0) {
+			if (range != null && entry.position - range.from() < 0) {
 				if (entry instanceof LazyEntry) {
 					continue; // it jumped the queue when it was read
 				}
 				return null;
 			}
-			if (!entry.isBoundElsewhere() && entry.claim()) {
+			if ((range == null || entry.position - range.until() < 0) && !entry.isBoundElsewhere() && entry.claim()) {
 				return entry;
 			}
 		}
 		return null;
+	}
+
+	record Range(int from, int until) {
 	}
 
 }

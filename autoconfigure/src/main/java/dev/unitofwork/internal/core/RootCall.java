@@ -1,9 +1,7 @@
 package dev.unitofwork.internal.core;
 
 import dev.unitofwork.Action;
-import dev.unitofwork.Body;
 import dev.unitofwork.Outcome;
-import dev.unitofwork.Unit;
 import dev.unitofwork.UnitOptions;
 import org.jspecify.annotations.Nullable;
 
@@ -25,10 +23,6 @@ public final class RootCall extends Call {
 		this.stack = stack;
 		this.transactions = transactions;
 		this.result = new Result(unit);
-	}
-
-	public UnitOptions options() {
-		return this.options;
 	}
 
 	@Override
@@ -102,6 +96,8 @@ public final class RootCall extends Call {
 				return;
 			}
 			Throwable failure = Failures.attempt(step);
+			IllegalStateException disorder = this.stack.unwindTo(this);
+			failure = (disorder != null) ? Failures.combine(failure, disorder) : failure;
 			if (failure != null) {
 				throw Failures.isUnchecked(failure) ? Failures.rethrow(failure)
 						: new Doom("a step before its commit failed", failure, true).explain(this.unit.name());
@@ -157,7 +153,9 @@ public final class RootCall extends Call {
 			runOutside(step);
 		}
 		Outcome outcome = this.result.outcome();
-		if (this.unit.size() > 0 && (isForeign() || this.transactions.isActive())) {
+		Transaction transaction = this.unit.transaction();
+		boolean writesAtRisk = transaction != null && (transaction.isForeign() || transaction.dataSource() != null);
+		if (this.unit.size() > 0 && (writesAtRisk || this.transactions.isActive())) {
 			runOutside(() -> this.unit.close(outcome, this.result));
 		}
 		this.unit.close(outcome, this.result);
@@ -173,18 +171,6 @@ public final class RootCall extends Call {
 		}
 		finally {
 			this.stack.pop(this);
-		}
-	}
-
-	/** Runs code with this asynchronous unit as the thread's current one. */
-	public <R extends @Nullable Object, E extends Throwable> R bound(Body<Unit, R, E> body) throws E {
-		Frame frame = new Frame(this.unit);
-		this.stack.push(frame);
-		try {
-			return body.call(this.unit);
-		}
-		finally {
-			this.stack.pop(frame);
 		}
 	}
 

@@ -2,6 +2,7 @@ package dev.unitofwork.internal.core;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
@@ -9,6 +10,7 @@ import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
+import java.util.function.Supplier;
 
 /**
  * Knows every registry of one application that has not ended, and so every open handle.
@@ -40,7 +42,23 @@ public final class Tracker {
 
 	/** Creates a registry, which is listed until it is closed. */
 	public Registry newRegistry(Lifetime lifetime, String name) {
-		Registry registry = new Registry(this, lifetime, name);
+		Objects.requireNonNull(name, "'name' must not be null");
+		return newRegistry(lifetime, () -> name);
+	}
+
+	/**
+	 * Creates a registry for an owner that learns its name late, as a request does its
+	 * route.
+	 */
+	public Registry newRegistry(Lifetime lifetime, Supplier<String> name) {
+		Registry registry = new Registry(this, lifetime, "") {
+
+			@Override
+			public String name() {
+				return name.get();
+			}
+
+		};
 		this.others.add(registry);
 		return registry;
 	}
@@ -74,10 +92,14 @@ public final class Tracker {
 	 * application is not held up.
 	 */
 	public void forEach(Consumer<OpenHandle> visitor) {
+		forEach(roots(), visitor);
+	}
+
+	void forEach(List<Registry> roots, Consumer<OpenHandle> visitor) {
 		this.reading.lock();
 		try {
 			long now = now();
-			roots().forEach((root) -> visit(root, now, visitor));
+			roots.forEach((root) -> visit(root, now, visitor));
 		}
 		finally {
 			this.reading.unlock();

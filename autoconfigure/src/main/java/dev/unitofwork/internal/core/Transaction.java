@@ -54,14 +54,20 @@ public interface Transaction {
 	 */
 	interface Part {
 
+		/** For a call that the transaction need not know of. */
+		Part NONE = new Part() {
+		};
+
 		/** Whether the call asked for a rollback through the transaction's own API. */
 		default boolean isRollbackRequested() {
 			return false;
 		}
 
-		void commit();
+		default void commit() {
+		}
 
-		void rollback();
+		default void rollback() {
+		}
 
 	}
 

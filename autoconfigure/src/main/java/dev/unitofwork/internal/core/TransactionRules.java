@@ -1,11 +1,12 @@
 package dev.unitofwork.internal.core;
 
 import java.lang.reflect.Method;
+import java.util.Optional;
 
 import dev.unitofwork.UnitOptions;
 
 /**
- * What the transaction adapter has to say about an annotated method. Both methods throw
+ * What the transaction adapter has to say about an annotated method. Its methods throw
  * {@link IllegalStateException} for settings that cannot work.
  */
 public interface TransactionRules {
@@ -20,6 +21,11 @@ public interface TransactionRules {
 	 */
 	default UnitOptions reconcile(UnitOptions options, Method method, Class<?> targetClass, boolean onMethod) {
 		return options;
+	}
+
+	/** Returns the reactive transaction manager for a unit with these options, if any. */
+	default Optional<?> reactiveManager(UnitOptions options) {
+		return Optional.empty();
 	}
 
 	/** Whether a unit with these options would start a thread-bound transaction. */

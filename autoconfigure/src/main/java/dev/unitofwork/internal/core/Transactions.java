@@ -1,5 +1,7 @@
 package dev.unitofwork.internal.core;
 
+import java.time.Duration;
+
 import dev.unitofwork.Action;
 import dev.unitofwork.UnitOptions;
 import org.jspecify.annotations.Nullable;
@@ -13,13 +15,22 @@ public interface Transactions {
 	Transactions NONE = new Transactions() {
 	};
 
+	/**
+	 * Returns a timeout rounded up to whole seconds, or -1. The unit checks the exact
+	 * one.
+	 */
+	static int timeoutSeconds(UnitOptions options) {
+		Duration timeout = options.timeout();
+		return (timeout != null) ? (int) Math.min(Integer.MAX_VALUE, timeout.minusNanos(1).toSeconds() + 1) : -1;
+	}
+
 	/** Whether such a call needs a transaction. */
 	default boolean isRequired() {
 		return false;
 	}
 
-	/** Whether a running transaction is the one that such a call needs. */
-	default boolean isServedBy(Transaction running) {
+	/** Whether such a call may join a unit that has the given transaction, or none. */
+	default boolean isServedBy(@Nullable Transaction running) {
 		return true;
 	}
 

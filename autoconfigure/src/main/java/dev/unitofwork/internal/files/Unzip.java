@@ -100,7 +100,8 @@ record Unzip(int maxEntries, long maxBytes) {
 
 		void extract(ZipEntry entry) throws IOException {
 			String name = ZipNames.of(entry).replace('\\', '/');
-			Path path = resolve(name);
+			// Some tools give the archive's own folder an entry.
+			Path path = name.equals("/") ? this.target : resolve(name);
 			try {
 				if (name.endsWith("/")) {
 					createFolders(path);

@@ -3,6 +3,7 @@ package dev.unitofwork.internal.servlet;
 import java.util.EnumSet;
 import java.util.Set;
 
+import dev.unitofwork.internal.core.CurrentRequest;
 import dev.unitofwork.internal.core.Lifetime;
 import dev.unitofwork.internal.core.Registry;
 import dev.unitofwork.internal.core.Tracker;
@@ -18,7 +19,7 @@ final class RequestLifetime {
 
 	private final String method;
 
-	private @Nullable String route;
+	private volatile @Nullable String route;
 
 	private @Nullable Registry registry;
 
@@ -36,7 +37,8 @@ final class RequestLifetime {
 
 	synchronized Registry registry() {
 		if (this.registry == null) {
-			this.registry = this.tracker.newRegistry(Lifetime.REQUEST, name());
+			this.registry = this.tracker.newRegistry(Lifetime.REQUEST,
+					() -> CurrentRequest.name(this.method, this.route));
 			if (this.ended) {
 				this.registry.closeAndLog();
 			}
@@ -54,14 +56,7 @@ final class RequestLifetime {
 	synchronized void routedTo(String route) {
 		if (this.route == null) {
 			this.route = route;
-			if (this.registry != null) {
-				this.registry.rename(name());
-			}
 		}
-	}
-
-	private String name() {
-		return this.method + " " + ((this.route != null) ? this.route : "(no route)");
 	}
 
 	/** Returns {@code false}, and holds nothing, if the request is over. */

@@ -4,6 +4,7 @@ import java.util.Objects;
 
 import dev.unitofwork.DisposalRegistry;
 import dev.unitofwork.internal.core.CurrentRequest;
+import dev.unitofwork.internal.core.Housekeeper;
 import dev.unitofwork.internal.core.Tracker;
 import jakarta.servlet.ServletRequest;
 import jakarta.servlet.http.HttpServletRequest;
@@ -26,7 +27,10 @@ public final class Requests implements CurrentRequest {
 
 	private final Tracker tracker;
 
-	public Requests(Tracker tracker) {
+	private final AsyncEnds asyncEnds;
+
+	public Requests(Tracker tracker, Housekeeper housekeeper) {
+		this.asyncEnds = new AsyncEnds(this, housekeeper);
 		this.tracker = tracker;
 	}
 
@@ -65,7 +69,7 @@ public final class Requests implements CurrentRequest {
 		RequestLifetime lifetime = Objects.requireNonNull(current());
 		try {
 			if (request.isAsyncStarted() && lifetime.hold(RequestLifetime.Hold.ASYNC)) {
-				AsyncEnd.watch(request, lifetime);
+				this.asyncEnds.watch(request, lifetime);
 			}
 			if (JETTY && lifetime.isUsed()) {
 				JettyEnd.watch(request, lifetime);

@@ -46,6 +46,9 @@ final class Completion implements TransactionSynchronization {
 
 	private boolean completed;
 
+	/** Whether the database committed, whatever Spring goes on to report. */
+	private boolean confirmed;
+
 	/** Whether the database was still there after a commit that failed. */
 	private boolean answered;
 
@@ -58,6 +61,7 @@ final class Completion implements TransactionSynchronization {
 		if (this.registered) {
 			TransactionSynchronizationManager.registerSynchronization(this);
 		}
+		database.watchCommit(() -> vetoOnFailure(call::prepare), () -> this.confirmed = true);
 	}
 
 	boolean isOver() {
@@ -92,7 +96,7 @@ final class Completion implements TransactionSynchronization {
 
 	@Override
 	public void savepointRollback(Object savepoint) {
-		savepoints().rollingBack(savepoint);
+		savepoints().rolledBack(savepoint, null);
 	}
 
 	Savepoints savepoints() {
@@ -196,8 +200,8 @@ final class Completion implements TransactionSynchronization {
 	@Override
 	public void afterCompletion(int status) {
 		boolean undecided = this.progress == Progress.RUNNING || this.progress == Progress.COMMIT_SENT;
-		if (status == STATUS_COMMITTED && undecided) {
-			afterCommit(); // skipped, because a synchronization before this one threw
+		if ((status == STATUS_COMMITTED || this.confirmed) && undecided) {
+			afterCommit(); // skipped, because someone's callback threw first
 		}
 		else if (undecided || status == STATUS_UNKNOWN) {
 			this.answered = status == STATUS_ROLLED_BACK;
@@ -239,7 +243,7 @@ final class Completion implements TransactionSynchronization {
 	}
 
 	boolean catchUp() {
-		boolean missed = this.guest && this.heard && !this.completed && this.execution.isCompleted();
+		boolean missed = this.guest && this.heard && this.progress != Progress.FINISHED && this.execution.isCompleted();
 		if (missed) {
 			finishUnheard();
 		}
@@ -269,7 +273,7 @@ final class Completion implements TransactionSynchronization {
 		boolean blind = this.registered && !this.completed;
 		Outcome.Status status = switch (this.progress) {
 			case COMMITTED -> Outcome.Status.COMMITTED;
-			case COMMIT_SENT -> Verdict.of(failure, this.answered);
+			case COMMIT_SENT -> (this.veto != null) ? Outcome.Status.ROLLED_BACK : Verdict.of(failure, this.answered);
 			case RUNNING -> blind ? Outcome.Status.UNKNOWN : Outcome.Status.ROLLED_BACK;
 			case ROLLING_BACK, FINISHED -> Outcome.Status.ROLLED_BACK;
 		};

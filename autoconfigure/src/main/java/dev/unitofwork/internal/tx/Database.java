@@ -35,6 +35,14 @@ interface Database {
 		return null;
 	}
 
+	/**
+	 * Hears the inside of a commit that does more than ask the database.
+	 * @param before runs just before the database is asked, and may throw to roll back
+	 * @param committed runs once the database has committed
+	 */
+	default void watchCommit(Runnable before, Runnable committed) {
+	}
+
 	/** Ends what the persistence layer still takes for a running transaction. */
 	default void abandon() {
 	}

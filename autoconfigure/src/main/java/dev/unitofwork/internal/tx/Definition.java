@@ -1,8 +1,7 @@
 package dev.unitofwork.internal.tx;
 
-import java.time.Duration;
-
 import dev.unitofwork.UnitOptions;
+import dev.unitofwork.internal.core.Transactions;
 
 import org.springframework.transaction.TransactionDefinition;
 
@@ -32,10 +31,7 @@ record Definition(UnitOptions options, int propagation) implements TransactionDe
 
 	@Override
 	public int getTimeout() {
-		Duration timeout = this.options.timeout();
-		// Rounded up to whole seconds: the unit itself checks the exact limit.
-		return (timeout != null) ? (int) Math.min(Integer.MAX_VALUE, timeout.minusNanos(1).toSeconds() + 1)
-				: TIMEOUT_DEFAULT;
+		return Transactions.timeoutSeconds(this.options);
 	}
 
 	@Override

@@ -19,6 +19,8 @@ import org.springframework.transaction.support.TransactionSynchronizationManager
  */
 final class JpaDatabase extends JdbcDatabase {
 
+	private static final boolean HIBERNATE = Manager.isPresent("org.hibernate.Session");
+
 	private final EntityManagerFactory factory;
 
 	private final PersistenceExceptionTranslator translator;
@@ -46,13 +48,22 @@ final class JpaDatabase extends JdbcDatabase {
 	@Override
 	public void flush() {
 		EntityManager entityManager = entityManager();
-		if (entityManager != null && !TransactionSynchronizationManager.isCurrentTransactionReadOnly()) {
+		if (entityManager != null && !TransactionSynchronizationManager.isCurrentTransactionReadOnly()
+				&& !(HIBERNATE && HibernateDatabase.flushesByHand(entityManager))) {
 			try {
 				entityManager.flush();
 			}
 			catch (RuntimeException ex) {
 				throw DataAccessUtils.translateIfNecessary(ex, this.translator);
 			}
+		}
+	}
+
+	@Override
+	public void watchCommit(Runnable before, Runnable committed) {
+		EntityManager entityManager = entityManager();
+		if (HIBERNATE && entityManager != null) {
+			HibernateDatabase.watchCommit(entityManager, before, committed);
 		}
 	}
 

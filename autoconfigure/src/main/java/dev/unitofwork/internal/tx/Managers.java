@@ -56,7 +56,7 @@ public final class Managers {
 	}
 
 	/** Returns the manager of one kind that a name, or the default, stands for. */
-	public <M extends TransactionManager> @Nullable M lookUp(String name, Class<M> kind) {
+	<M extends TransactionManager> @Nullable M lookUp(String name, Class<M> kind) {
 		TransactionManager manager = name.isEmpty() ? byDefault(kind) : byName(name);
 		return kind.isInstance(manager) ? kind.cast(manager) : null;
 	}

@@ -52,6 +52,25 @@ public final class OpenTransactions implements BeanPostProcessor {
 		return open;
 	}
 
+	/** Returns the managers whose transactions a write on this thread could land in. */
+	List<Manager> boundManagers() {
+		List<Manager> managers = new ArrayList<>(2);
+		for (OpenTransaction open = innermost(); open != null; open = open.outer) {
+			if (open.isBound()) {
+				managers.add(open.manager);
+			}
+		}
+		return managers;
+	}
+
+	private void setListening(boolean listening) {
+		for (OpenTransaction open = innermost(); open != null; open = open.outer) {
+			if (open.completion != null) {
+				open.completion.savepoints().listening = listening;
+			}
+		}
+	}
+
 	private final class Listener implements TransactionExecutionListener {
 
 		private final SingletonSupplier<Manager> manager;
@@ -64,6 +83,12 @@ public final class OpenTransactions implements BeanPostProcessor {
 		public void afterBegin(TransactionExecution execution, @Nullable Throwable failure) {
 			if (failure == null && execution.isNewTransaction()) {
 				OpenTransactions.this.top.set(new OpenTransaction(this.manager.obtain(), execution, innermost()));
+			}
+			else if (failure == null) {
+				OpenTransaction open = find(execution);
+				if (open != null && open.completion != null) {
+					open.completion.savepoints().taken(execution);
+				}
 			}
 		}
 
@@ -81,12 +106,11 @@ public final class OpenTransactions implements BeanPostProcessor {
 		@Override
 		public void beforeRollback(TransactionExecution execution) {
 			OpenTransaction open = find(execution);
-			Completion completion = (open != null) ? open.completion : null;
-			if (completion != null && execution.isNewTransaction()) {
-				completion.beforeRollback();
+			if (!execution.isNewTransaction()) {
+				setListening(true);
 			}
-			else if (completion != null) {
-				completion.savepoints().announceRollback();
+			else if (open != null && open.completion != null) {
+				open.completion.beforeRollback();
 			}
 		}
 
@@ -103,8 +127,11 @@ public final class OpenTransactions implements BeanPostProcessor {
 				if (completion != null && execution.isNewTransaction()) {
 					completion.ended(failure);
 				}
-				else if (completion != null) {
-					completion.savepoints().rolledBack(failure);
+				else if (!execution.isNewTransaction()) {
+					setListening(false);
+					if (completion != null) {
+						completion.savepoints().rolledBack(execution, failure);
+					}
 				}
 			}
 			finally {

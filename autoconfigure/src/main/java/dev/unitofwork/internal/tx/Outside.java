@@ -2,6 +2,9 @@ package dev.unitofwork.internal.tx;
 
 import java.sql.Connection;
 import java.sql.SQLException;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
 
 import dev.unitofwork.Action;
 import dev.unitofwork.internal.core.Failures;
@@ -11,12 +14,11 @@ import org.springframework.transaction.TransactionStatus;
 import org.springframework.transaction.TransactionSuspensionNotSupportedException;
 import org.springframework.transaction.TransactionSystemException;
 import org.springframework.transaction.support.DefaultTransactionDefinition;
-import org.springframework.transaction.support.DefaultTransactionStatus;
 import org.springframework.transaction.support.TransactionSynchronization;
 import org.springframework.transaction.support.TransactionSynchronizationManager;
 
 /**
- * A stretch of code that runs clear of the thread's transaction. A pool that has
+ * A stretch of code that runs clear of a manager's transaction. A pool that has
  * auto-commit off would drop the plain JDBC writes made there, so this commits them.
  */
 final class Outside implements TransactionSynchronization {
@@ -28,38 +30,37 @@ final class Outside implements TransactionSynchronization {
 
 	private final TransactionStatus status;
 
-	private final boolean ownsScope;
+	private boolean ended;
 
 	Outside(Manager manager) {
 		this.manager = manager;
 		this.status = manager.delegate().getTransaction(NOT_SUPPORTED);
-		this.ownsScope = this.status instanceof DefaultTransactionStatus known && known.isNewSynchronization();
-		if (this.ownsScope) {
+		if (TransactionSynchronizationManager.isSynchronizationActive()) {
 			TransactionSynchronizationManager.registerSynchronization(this);
 		}
 	}
 
-	static void run(Manager manager, Action action) throws Exception {
-		Outside outside;
-		try {
-			outside = new Outside(manager);
-		}
-		catch (TransactionSuspensionNotSupportedException ex) {
-			action.run();
-			return;
-		}
+	/** Runs an action clear of each manager's transaction. It runs even if that fails. */
+	static void run(List<Manager> managers, Action action) {
 		Failures failures = new Failures();
-		failures.attemptAll(action, outside::end);
+		Deque<Action> ends = new ArrayDeque<>();
+		for (Manager manager : managers) {
+			Throwable failure = Failures.attempt(() -> ends.push(new Outside(manager)::end));
+			if (failure != null && !(failure instanceof TransactionSuspensionNotSupportedException)) {
+				failures.accept(failure);
+			}
+		}
+		failures.attemptAll(action);
+		ends.forEach(failures::attemptAll);
 		failures.throwIfAny();
 	}
 
 	void end() {
 		try {
-			if (this.ownsScope) {
-				commitLooseWrites();
-			}
+			suspend();
 		}
 		finally {
+			this.ended = true;
 			this.manager.delegate().commit(this.status);
 		}
 	}
@@ -69,14 +70,10 @@ final class Outside implements TransactionSynchronization {
 		return HIGHEST_PRECEDENCE;
 	}
 
+	/** Commits, as Spring is about to give the connection back to the pool. */
 	@Override
 	public void suspend() {
-		// Spring is about to give the connection back to the pool.
-		commitLooseWrites();
-	}
-
-	private void commitLooseWrites() {
-		Connection connection = this.manager.database().connection();
+		Connection connection = this.ended ? null : this.manager.database().connection();
 		try {
 			if (connection != null && !connection.getAutoCommit()) {
 				connection.commit();

@@ -2,7 +2,6 @@ package dev.unitofwork.internal.tx;
 
 import java.util.Map;
 import java.util.WeakHashMap;
-import java.util.function.Consumer;
 
 import dev.unitofwork.internal.core.DefaultUnit;
 import dev.unitofwork.internal.core.Doom;
@@ -10,26 +9,24 @@ import dev.unitofwork.internal.core.Mark;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Makes a unit follow the savepoints that others take in its transaction.
+ * Makes a unit follow the savepoints that others take in its transaction. A nested
+ * transaction is heard by the listener, which knows its manager and comes after the
+ * database. One that is taken by hand is heard by the synchronization alone.
  */
 final class Savepoints {
 
 	private final DefaultUnit unit;
 
-	private final Consumer<Throwable> failures;
-
 	/** Weak, as Spring does not say when a savepoint is released. */
 	private final Map<Object, Mark> taken = new WeakHashMap<>();
 
-	private @Nullable Mark pending;
-
-	private boolean announced;
+	/** Set while the listener handles a rollback, which the synchronization hears too. */
+	boolean listening;
 
 	private boolean ownRollback;
 
 	Savepoints(DefaultUnit unit) {
 		this.unit = unit;
-		this.failures = unit::logFailure;
 	}
 
 	void taken(Object savepoint) {
@@ -47,31 +44,15 @@ final class Savepoints {
 		}
 	}
 
-	/** A listener will say when the database is done, which the undo steps wait for. */
-	void announceRollback() {
-		this.announced = true;
-	}
-
-	void rollingBack(Object savepoint) {
-		if (!this.ownRollback) {
-			// One that was never seen is older than the unit.
-			this.pending = this.taken.getOrDefault(savepoint, Mark.START);
+	void rolledBack(Object savepoint, @Nullable Throwable failure) {
+		if (this.listening || this.ownRollback) {
+			return;
 		}
-		if (!this.announced) {
-			rolledBack(null);
+		if (failure != null) {
+			this.unit.doom(new Doom("its transaction could not return to a savepoint", failure, true));
 		}
-	}
-
-	void rolledBack(@Nullable Throwable failure) {
-		Mark target = this.pending;
-		this.pending = null;
-		this.announced = false;
-		if (target != null) {
-			if (failure != null) {
-				this.unit.doom(new Doom("its transaction could not return to a savepoint", failure, true));
-			}
-			this.unit.rollBackTo(target, null, this.failures);
-		}
+		// One that was never seen is older than the unit.
+		this.unit.rollBackTo(this.taken.getOrDefault(savepoint, Mark.START), null, this.unit::logFailure);
 	}
 
 }

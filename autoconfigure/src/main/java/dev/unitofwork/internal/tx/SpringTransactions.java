@@ -1,5 +1,7 @@
 package dev.unitofwork.internal.tx;
 
+import java.util.List;
+
 import dev.unitofwork.Action;
 import dev.unitofwork.Propagation;
 import dev.unitofwork.UnitOptions;
@@ -48,9 +50,13 @@ public final class SpringTransactions implements Transactions {
 	}
 
 	@Override
-	public boolean isServedBy(Transaction running) {
+	public boolean isServedBy(@Nullable Transaction running) {
 		Manager wanted = wanted();
-		return wanted != null && running instanceof UnitTransaction tie && tie.manager.serves(wanted);
+		if (running instanceof UnitTransaction tie) {
+			return wanted == null || tie.manager.serves(wanted);
+		}
+		// A transaction that began inside the unit is one that the call must follow.
+		return wanted == null && !isActive();
 	}
 
 	@Override
@@ -104,16 +110,12 @@ public final class SpringTransactions implements Transactions {
 	}
 
 	@Override
-	public void outside(@Nullable Transaction finished, Action action) throws Exception {
-		OpenTransaction found = (finished instanceof UnitTransaction || !isActive()) ? null : this.open.current();
-		Manager manager = (finished instanceof UnitTransaction tie) ? tie.manager
-				: (found != null) ? found.manager : null;
-		if (manager != null) {
-			Outside.run(manager, action);
+	public void outside(@Nullable Transaction finished, Action action) {
+		List<Manager> managers = this.open.boundManagers();
+		if (finished instanceof UnitTransaction tie && (managers.size() != 1 || !managers.contains(tie.manager))) {
+			managers.add(tie.manager);
 		}
-		else {
-			action.run();
-		}
+		Outside.run(managers, action);
 	}
 
 	private IllegalStateException refusal(String problem) {

@@ -5,7 +5,6 @@ import dev.unitofwork.UnitOptions;
 import dev.unitofwork.internal.core.Failures;
 import dev.unitofwork.internal.core.RootCall;
 import dev.unitofwork.internal.core.Transaction;
-import org.jspecify.annotations.Nullable;
 
 /**
  * The tie of an independent unit that wants no transaction: it keeps the caller's
@@ -13,27 +12,23 @@ import org.jspecify.annotations.Nullable;
  */
 final class Suspension implements Transaction, Transaction.Part {
 
-	private static final Part NO_PART = new Suspension(null, () -> {
-	});
-
-	private final @Nullable RootCall call;
+	private final RootCall call;
 
 	private final Runnable resume;
 
-	Suspension(@Nullable RootCall call, Runnable resume) {
+	Suspension(RootCall call, Runnable resume) {
 		this.call = call;
 		this.resume = resume;
 	}
 
 	@Override
 	public void commit() {
-		if (this.call != null) {
-			Throwable refusal = Failures.attempt(this.call::prepare);
-			this.call.decide((refusal != null) ? Outcome.Status.ROLLED_BACK : Outcome.Status.COMMITTED, refusal);
-			Throwable failure = Failures.attempt(this.resume::run);
-			if (failure != null) {
-				this.call.fail(failure);
-			}
+
+		Throwable refusal = Failures.attempt(this.call::prepare);
+		this.call.decide((refusal != null) ? Outcome.Status.ROLLED_BACK : Outcome.Status.COMMITTED, refusal);
+		Throwable failure = Failures.attempt(this.resume::run);
+		if (failure != null) {
+			this.call.fail(failure);
 		}
 	}
 
@@ -49,7 +44,7 @@ final class Suspension implements Transaction, Transaction.Part {
 
 	@Override
 	public Part join(UnitOptions options, boolean nested) {
-		return NO_PART;
+		return Part.NONE;
 	}
 
 }

@@ -5,12 +5,14 @@ import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 
 import dev.unitofwork.Isolation;
 import dev.unitofwork.UnitOptions;
 import dev.unitofwork.internal.core.TransactionRules;
 
 import org.springframework.core.annotation.AnnotatedElementUtils;
+import org.springframework.transaction.ReactiveTransactionManager;
 import org.springframework.transaction.TransactionDefinition;
 import org.springframework.transaction.annotation.AnnotationTransactionAttributeSource;
 import org.springframework.transaction.annotation.Transactional;
@@ -32,6 +34,12 @@ public final class TransactionalRules implements TransactionRules {
 	public TransactionalRules(Managers managers) {
 		this.managers = managers;
 		this.attributes.setEmbeddedValueResolver(managers::resolvePlaceholders);
+	}
+
+	@Override
+	public Optional<?> reactiveManager(UnitOptions options) {
+		return Optional
+			.ofNullable(this.managers.lookUp(options.transactionManager(), ReactiveTransactionManager.class));
 	}
 
 	@Override

@@ -5,6 +5,8 @@ import java.lang.annotation.Retention;
 import java.lang.annotation.RetentionPolicy;
 import java.util.Arrays;
 import java.util.List;
+import java.util.concurrent.CompletionStage;
+import java.util.concurrent.Flow;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
@@ -18,6 +20,8 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
+import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
 
 import org.springframework.beans.factory.BeanCreationException;
 import org.springframework.boot.diagnostics.FailureAnalysis;
@@ -250,6 +254,56 @@ class UnitChecksTests {
 		@UnitOfWork(transactional = false)
 		@Transactional
 		void work() {
+		}
+
+	}
+
+	@Refused("CompletionStage")
+	static class StageUnderTransaction {
+
+		@UnitOfWork
+		CompletionStage<String> work() {
+			return null;
+		}
+
+	}
+
+	@Refused("blocking transaction cannot follow the Mono")
+	static class MonoUnderTransaction {
+
+		@UnitOfWork
+		Mono<String> work() {
+			return null;
+		}
+
+	}
+
+	@Refused("savepoint")
+	static class NestedFlux {
+
+		@UnitOfWork(transactional = false, propagation = Propagation.NESTED)
+		Flux<String> work() {
+			return null;
+		}
+
+	}
+
+	@Refused("cannot follow a java.util.concurrent.Flow")
+	static class OtherPublisher {
+
+		@UnitOfWork(transactional = false)
+		Flow.Publisher<String> work() {
+			return null;
+		}
+
+	}
+
+	@Refused("suspending")
+	static class Suspends {
+
+		@UnitOfWork
+		Object work(kotlin.coroutines.Continuation<String> continuation) {
+			return null;
 		}
 
 	}

@@ -70,7 +70,7 @@ class UnzipTests {
 
 	@Test
 	void readsBackslashesDotsAndMissingFolderEntries() throws IOException {
-		assertThat(unzip(zip("a\\b\\c.txt", "./", "./d/e.txt", "d/"))).containsOnlyKeys("a/b/c.txt", "d/e.txt");
+		assertThat(unzip(zip("a\\b\\c.txt", "/", "./", "./d/e.txt", "d/"))).containsOnlyKeys("a/b/c.txt", "d/e.txt");
 		assertThat(unzip(zip())).isEmpty();
 	}
 

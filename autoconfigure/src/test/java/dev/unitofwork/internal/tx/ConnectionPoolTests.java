@@ -17,6 +17,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.springframework.jdbc.datasource.DataSourceTransactionManager;
 import org.springframework.jdbc.datasource.DriverManagerDataSource;
 import org.springframework.jdbc.datasource.LazyConnectionDataSourceProxy;
+import org.springframework.transaction.TransactionDefinition;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -31,6 +32,7 @@ class ConnectionPoolTests {
 		})) {
 			Runnable call = () -> db.units.run((unit) -> {
 				db.insert("a");
+				unit.defer("release", () -> db.jdbc.update("INSERT INTO item (name) VALUES ('f')"));
 				unit.afterCommit(() -> db.jdbc.update("INSERT INTO item (name) VALUES ('b')"));
 				unit.afterCommit(() -> {
 					db.jdbc.update("INSERT INTO item (name) VALUES ('c')");
@@ -44,7 +46,10 @@ class ConnectionPoolTests {
 			else {
 				call.run();
 			}
-			assertThat(db.rows()).containsExactly("a", "b", "c", "d", "e");
+			assertThat(db.rows()).containsExactly("a", "b", "c", "d", "e", "f");
+			db.reset();
+			db.inTransaction(TransactionDefinition.PROPAGATION_SUPPORTS, (status) -> call.run());
+			assertThat(db.rows()).hasSize(6);
 			db.reset();
 		}
 	}

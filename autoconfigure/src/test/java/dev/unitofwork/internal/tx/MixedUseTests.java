@@ -27,7 +27,10 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 import org.springframework.jdbc.datasource.ConnectionHolder;
 import org.springframework.jdbc.datasource.DataSourceTransactionManager;
+import org.springframework.transaction.ConfigurableTransactionManager;
 import org.springframework.transaction.IllegalTransactionStateException;
+import org.springframework.transaction.TransactionExecution;
+import org.springframework.transaction.TransactionExecutionListener;
 import org.springframework.transaction.TransactionStatus;
 import org.springframework.transaction.annotation.Isolation;
 import org.springframework.transaction.annotation.Propagation;
@@ -258,6 +261,56 @@ class MixedUseTests {
 			}));
 		assertThat(thrown instanceof UnitRolledBackException).isEqualTo(spoilt);
 		assertOutcome(!spoilt);
+	}
+
+	@Test
+	void aUnitThatStartsNoTransactionFollowsOneThatBeganInsideItsCaller() {
+		this.service.plainUnit(() -> catchThrowable(() -> db.inTransaction(() -> {
+			this.service.plainUnit(() -> this.told.watch(db.units.current()));
+			fail();
+		})));
+		assertOutcome(false);
+	}
+
+	@Test
+	void whatAnUndoStepAddsBelongsToTheRestOfTheUnit() {
+		Assumptions.assumeTrue(this.kind == Db.Kind.JDBC, "JPA has no savepoints");
+		this.service.unit(() -> catchThrowable(() -> this.service.transactional(Propagation.NESTED, () -> {
+			db.units.current().onRollback(() -> write("a"));
+			fail();
+		})));
+		assertOutcome(true);
+	}
+
+	@Test
+	void aSwallowedFailureInAJpaCallbackRollsBack() {
+		Assumptions.assumeTrue(this.kind == Db.Kind.JPA, "only JPA has callbacks");
+		Item item = new Item("a");
+		item.onFlush = () -> catchThrowable(() -> db.units.run((unit) -> {
+			unit.onRollback(() -> this.told.events.add("onRollback"));
+			fail();
+		}));
+		assertThatThrownBy(() -> db.bean(Items.class).save(item)).hasRootCauseMessage("fails");
+		assertThat(db.rows()).isEmpty();
+		assertThat(this.told.events).containsExactly("onRollback");
+	}
+
+	@Test
+	void aUnitCatchesUpAfterAnotherListenerHasFailed() {
+		ConfigurableTransactionManager manager = (ConfigurableTransactionManager) db.manager;
+		List<TransactionExecutionListener> listeners = (List<TransactionExecutionListener>) manager
+			.getTransactionExecutionListeners();
+		listeners.add(0, new TransactionExecutionListener() {
+			@Override
+			public void afterCommit(TransactionExecution transaction, Throwable failure) {
+				fail();
+			}
+		});
+		Throwable thrown = catchThrowable(() -> db.inTransaction(() -> write("a")));
+		listeners.remove(0);
+		assertThat(thrown).hasMessage("fails");
+		assertThat(db.units.find()).isEmpty();
+		assertOutcome(true);
 	}
 
 	record Before(Runnable action) {

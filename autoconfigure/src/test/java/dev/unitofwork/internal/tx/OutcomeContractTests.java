@@ -24,6 +24,7 @@ import dev.unitofwork.internal.core.Failures;
 import dev.unitofwork.testing.Db;
 import dev.unitofwork.testing.Items;
 import dev.unitofwork.testing.Told;
+import jakarta.persistence.EntityManagerFactory;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Assumptions;
 import org.junit.jupiter.api.Test;
@@ -43,6 +44,7 @@ import org.springframework.dao.DuplicateKeyException;
 import org.springframework.dao.OptimisticLockingFailureException;
 import org.springframework.jdbc.core.JdbcTemplate;
 import org.springframework.jdbc.datasource.SingleConnectionDataSource;
+import org.springframework.orm.jpa.EntityManagerFactoryUtils;
 import org.springframework.transaction.CannotCreateTransactionException;
 import org.springframework.transaction.NestedTransactionNotSupportedException;
 import org.springframework.transaction.TransactionDefinition;
@@ -496,6 +498,37 @@ class OutcomeContractTests {
 		int plain = db.wire.sends.get() - start.get();
 		assertThat(run((unit) -> start.set(db.wire.sends.get()))).isNull();
 		assertThat(db.wire.sends.get() - start.get()).isPositive().isEqualTo(plain);
+	}
+
+	@Test
+	void aHibernateCallbackThatFailsAfterTheCommitIsNoRollback() {
+		Assumptions.assumeTrue(this.kind == Db.Kind.JPA, "only JPA has callbacks");
+		assertThat(run(
+				(unit) -> EntityManagerFactoryUtils.getTransactionalEntityManager(db.bean(EntityManagerFactory.class))
+					.unwrap(org.hibernate.Session.class)
+					.getTransaction()
+					.runAfterCompletion((status) -> {
+						throw new IllegalStateException();
+					})))
+			.isInstanceOf(this.guest ? RuntimeException.class : AfterCommitException.class);
+		assertOutcome(Status.COMMITTED, "a");
+	}
+
+	@Test
+	void participantsCommitEvenIfTheTransactionCannotBeSuspended() {
+		assertThat(run((unit) -> synchronize(new TransactionSynchronization() {
+			@Override
+			public void suspend() {
+				throw new IllegalStateException();
+			}
+		}))).isInstanceOf(AfterCommitException.class);
+		assertOutcome(Status.COMMITTED, "a");
+	}
+
+	@Test
+	void aManualUnitLeftOpenByBeforeCommitRollsBack() {
+		assertThat(run((unit) -> unit.beforeCommit(db.units::begin))).hasMessageContaining("out of order");
+		assertOutcome(Status.ROLLED_BACK);
 	}
 
 }

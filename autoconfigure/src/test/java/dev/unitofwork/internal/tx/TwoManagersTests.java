@@ -17,6 +17,7 @@ import org.springframework.context.annotation.Configuration;
 import org.springframework.jdbc.datasource.DataSourceTransactionManager;
 import org.springframework.jdbc.datasource.DriverManagerDataSource;
 import org.springframework.transaction.PlatformTransactionManager;
+import org.springframework.transaction.TransactionDefinition;
 import org.springframework.transaction.support.TransactionTemplate;
 
 import static org.assertj.core.api.Assertions.assertThat;
@@ -82,6 +83,27 @@ class TwoManagersTests {
 				.inTransaction(() -> this.inSecond.executeWithoutResult((status) -> db.units.run(this.told::watch))))
 			.withMessageContaining("another manager's");
 		assertThat(this.told.events).isEmpty();
+	}
+
+	@Test
+	void aSavepointOfOneManagerLeavesTheOthersUnitAlone() {
+		db.units.run((first) -> this.second
+			.run((own) -> db.inTransaction(TransactionDefinition.PROPAGATION_NESTED, (status) -> {
+				this.told.watch(own);
+				first.onRollback(() -> db.insert("undone"));
+				status.setRollbackOnly();
+			})));
+		this.told.assertWas(Status.COMMITTED);
+		assertThat(db.rows()).containsExactly("undone");
+	}
+
+	@Test
+	void aUnitStartedAfterOneManagersCommitDoesNotJoinTheOthers() {
+		db.units.run((first) -> {
+			this.second.run((own) -> own.afterCommit(() -> db.units.run((next) -> db.insert("a"))));
+			first.setRollbackOnly();
+		});
+		assertThat(db.rows()).containsExactly("a");
 	}
 
 	@Configuration(proxyBeanMethods = false)

@@ -1,0 +1,46 @@
+package dev.unitofwork.autoconfigure;
+
+import dev.unitofwork.internal.core.Publishers;
+import dev.unitofwork.internal.core.Tracker;
+import dev.unitofwork.internal.core.TransactionRules;
+import dev.unitofwork.internal.reactive.ReactorPublishers;
+import dev.unitofwork.internal.reactive.WebFluxSupport;
+import reactor.core.publisher.Mono;
+
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Configuration;
+import org.springframework.core.Ordered;
+import org.springframework.core.annotation.Order;
+import org.springframework.web.reactive.config.WebFluxConfigurer;
+
+/**
+ * Units for Reactor's types, and a registry for each WebFlux request.
+ */
+@AutoConfiguration
+@ConditionalOnUnitOfWork
+@ConditionalOnClass(Mono.class)
+public final class UnitOfWorkReactorAutoConfiguration {
+
+	@Bean
+	Publishers unitOfWorkPublishers(ObjectProvider<TransactionRules> rules) {
+		return new ReactorPublishers(rules.getIfAvailable(() -> TransactionRules.NONE)::reactiveManager);
+	}
+
+	@Configuration(proxyBeanMethods = false)
+	@ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.REACTIVE)
+	@ConditionalOnClass(WebFluxConfigurer.class)
+	static final class WebFluxConfiguration {
+
+		@Bean
+		@Order(Ordered.HIGHEST_PRECEDENCE)
+		WebFluxSupport unitOfWorkWebFluxSupport(Tracker tracker) {
+			return new WebFluxSupport(tracker);
+		}
+
+	}
+
+}

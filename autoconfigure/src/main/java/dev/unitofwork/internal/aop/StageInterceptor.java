@@ -1,0 +1,103 @@
+package dev.unitofwork.internal.aop;
+
+import java.util.Objects;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.CompletionStage;
+import java.util.concurrent.Future;
+import java.util.concurrent.atomic.AtomicBoolean;
+
+import dev.unitofwork.internal.core.DefaultUnits;
+import dev.unitofwork.internal.core.Failures;
+import dev.unitofwork.internal.core.RootCall;
+import org.aopalliance.intercept.MethodInterceptor;
+import org.aopalliance.intercept.MethodInvocation;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Runs a method as a unit that ends when its {@link CompletionStage} does, on the thread
+ * that completes that, and before the caller sees the result.
+ *
+ * @param units starts the unit
+ */
+record StageInterceptor(DefaultUnits units) implements MethodInterceptor {
+
+	@Override
+	@SuppressWarnings({ "NullAway", "FutureReturnValueIgnored" }) // a Body may return
+																	// null
+	public @Nullable Object invoke(MethodInvocation invocation) throws Throwable {
+		RootCall call = this.units.beginAsync(null);
+		CompletionStage<?> stage = null;
+		Throwable thrown = null;
+		try {
+			stage = (CompletionStage<?>) this.units.bound(call.unit(), (unit) -> invocation.proceed());
+		}
+		catch (Throwable ex) {
+			thrown = ex;
+		}
+		if (stage == null) {
+			Throwable failure = end(call, thrown);
+			if (failure != null) {
+				throw failure;
+			}
+			return null;
+		}
+		Result result = new Result(this, call, stage);
+		stage.whenComplete((value, failure) -> result.settle(value,
+				(failure instanceof CompletionException && failure.getCause() != null) ? failure.getCause() : failure,
+				false));
+		return result;
+	}
+
+	@SuppressWarnings("NullAway") // a Body may return null
+	private @Nullable Throwable end(RootCall call, @Nullable Throwable thrown) {
+		return this.units.bound(call.unit(), (unit) -> call.end(thrown));
+	}
+
+	/**
+	 * What the caller holds. Giving up on it, by cancellation or {@code orTimeout}, rolls
+	 * the unit back, and has no effect once the unit has begun to end.
+	 */
+	private static final class Result extends CompletableFuture<@Nullable Object> {
+
+		private final AtomicBoolean ending = new AtomicBoolean();
+
+		private final StageInterceptor interceptor;
+
+		private final RootCall call;
+
+		private final CompletionStage<?> source;
+
+		Result(StageInterceptor interceptor, RootCall call, CompletionStage<?> source) {
+			this.interceptor = interceptor;
+			this.call = call;
+			this.source = source;
+		}
+
+		@Override
+		public boolean cancel(boolean interrupt) {
+			return completeExceptionally(new CancellationException("The caller cancelled the result")) || isCancelled();
+		}
+
+		@Override
+		public boolean completeExceptionally(Throwable failure) {
+			return settle(null, Objects.requireNonNull(failure), true);
+		}
+
+		boolean settle(@Nullable Object value, @Nullable Throwable thrown, boolean givenUp) {
+			if (!this.ending.compareAndSet(false, true)) {
+				return false;
+			}
+			if (givenUp) {
+				this.call.unit().setRollbackOnly(); // whatever commitOn lists
+				// A minimal stage refuses to be cancelled, and just runs on.
+				Failures.attempt(() -> ((Future<?>) this.source).cancel(true));
+			}
+			Throwable failure = this.interceptor.end(this.call, thrown);
+			return (failure != null) ? super.completeExceptionally(failure) : complete(value);
+		}
+
+	}
+
+}

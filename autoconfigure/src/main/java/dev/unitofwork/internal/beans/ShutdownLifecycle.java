@@ -1,0 +1,85 @@
+package dev.unitofwork.internal.beans;
+
+import java.util.Arrays;
+import java.util.stream.Stream;
+
+import javax.sql.DataSource;
+
+import dev.unitofwork.internal.core.Shutdown;
+import dev.unitofwork.resource.TempFiles;
+
+import org.springframework.beans.factory.BeanNameAware;
+import org.springframework.beans.factory.DisposableBean;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.context.SmartLifecycle;
+
+/**
+ * Gives running units their grace period before any bean is destroyed, and releases what
+ * is left after the beans that use the starter, but before the data sources.
+ */
+public final class ShutdownLifecycle implements SmartLifecycle, DisposableBean, BeanNameAware {
+
+	/**
+	 * After web servers, listeners and executors, and before most connection factories.
+	 */
+	private static final int PHASE = 1024;
+
+	private final Shutdown shutdown;
+
+	private final ConfigurableApplicationContext context;
+
+	private String name = "";
+
+	private volatile boolean running;
+
+	public ShutdownLifecycle(Shutdown shutdown, ConfigurableApplicationContext context) {
+		this.shutdown = shutdown;
+		this.context = context;
+	}
+
+	@Override
+	public void setBeanName(String name) {
+		this.name = name;
+	}
+
+	@Override
+	public void start() {
+		this.running = true;
+	}
+
+	@Override
+	public void stop() {
+		// A context that is merely stopped may start again, so this stays ready for its
+		// close.
+		if (this.context.isClosed()) {
+			this.running = false;
+			this.shutdown.awaitUnits();
+			ConfigurableListableBeanFactory beans = this.context.getBeanFactory();
+			Stream.of(DataSource.class, TempFiles.class)
+				.flatMap((type) -> Arrays.stream(beans.getBeanNamesForType(type, false, false)))
+				.forEach((needed) -> beans.registerDependentBean(needed, this.name));
+		}
+	}
+
+	@Override
+	public void destroy() {
+		this.shutdown.releaseAll();
+	}
+
+	@Override
+	public boolean isRunning() {
+		return this.running;
+	}
+
+	@Override
+	public boolean isPauseable() {
+		return false;
+	}
+
+	@Override
+	public int getPhase() {
+		return PHASE;
+	}
+
+}

@@ -1,0 +1,85 @@
+package dev.unitofwork.internal.beans;
+
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.ConcurrentHashMap;
+
+import dev.unitofwork.Outcome;
+import dev.unitofwork.Participant;
+import dev.unitofwork.Resource;
+import dev.unitofwork.Units;
+import dev.unitofwork.internal.core.Failures;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.beans.factory.ObjectFactory;
+import org.springframework.beans.factory.config.BeanFactoryPostProcessor;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.beans.factory.config.Scope;
+import org.springframework.util.function.SingletonSupplier;
+
+/**
+ * The scope in which each bean is a shared resource of the current unit.
+ */
+public final class UnitBeanScope implements Scope, BeanFactoryPostProcessor {
+
+	private final Map<String, Resource<OwnedBean>> recipes = new ConcurrentHashMap<>();
+
+	private final ConfigurableListableBeanFactory beans;
+
+	private final Creations creations;
+
+	private final SingletonSupplier<Units> units;
+
+	public UnitBeanScope(ConfigurableListableBeanFactory beans, Creations creations) {
+		this.beans = beans;
+		this.creations = creations;
+		this.units = SingletonSupplier.of(() -> beans.getBean(Units.class));
+	}
+
+	@Override
+	public void postProcessBeanFactory(ConfigurableListableBeanFactory beanFactory) {
+		beanFactory.registerScope("unit", this);
+	}
+
+	@Override
+	public Object get(String name, ObjectFactory<?> factory) {
+		Creation creation = Objects.requireNonNull(this.creations.current());
+		creation.factory = factory;
+		creation.adopted = true;
+		return this.units.obtain().current().shared(this.recipes.computeIfAbsent(name, this::recipe)).bean();
+	}
+
+	private Resource<OwnedBean> recipe(String name) {
+		return Resource.withOutcome(BeanRegistries.visibleName(name), this::create,
+				(owned, outcome) -> owned.destroy(this.beans, outcome));
+	}
+
+	private OwnedBean create() {
+		Creation creation = Objects.requireNonNull(this.creations.current());
+		OwnedBean owned = new OwnedBean(Objects.requireNonNull(creation.factory).getObject(), creation);
+		try {
+			if (owned.target() instanceof Participant participant) {
+				this.units.obtain().current().enlist(participant);
+			}
+			return owned;
+		}
+		catch (RuntimeException ex) {
+			Failures.attemptAfter(ex, () -> owned.destroy(this.beans, new Outcome(Outcome.Status.NONE, ex)));
+			throw ex;
+		}
+	}
+
+	@Override
+	public void registerDestructionCallback(String name, Runnable callback) {
+		// A bean's own callback is left out, as the release of its handle destroys it.
+		if (!this.recipes.containsKey(name)) {
+			this.units.obtain().current().defer(name, callback::run);
+		}
+	}
+
+	@Override
+	public @Nullable Object remove(String name) {
+		throw new UnsupportedOperationException("Bean '" + name + "' lives until its unit ends");
+	}
+
+}

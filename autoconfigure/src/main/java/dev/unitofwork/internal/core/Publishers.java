@@ -1,0 +1,25 @@
+package dev.unitofwork.internal.core;
+
+import java.util.function.Function;
+
+import dev.unitofwork.Body;
+import dev.unitofwork.Unit;
+import dev.unitofwork.UnitOptions;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Runs methods that return a reactive type as units.
+ */
+public interface Publishers {
+
+	boolean supports(Class<?> returnType);
+
+	/** Whether a unit with these options would start a reactive transaction. */
+	boolean startsTransaction(UnitOptions options);
+
+	/**
+	 * Returns what turns a method's body into a publisher with a unit per subscription.
+	 */
+	Function<Body<Unit, @Nullable Object, Throwable>, Object> plan(Class<?> returnType, DefaultUnits units);
+
+}

@@ -1,0 +1,51 @@
+package dev.unitofwork.internal.reactive;
+
+import java.util.Optional;
+import java.util.function.Function;
+
+import dev.unitofwork.Body;
+import dev.unitofwork.Unit;
+import dev.unitofwork.UnitOptions;
+import dev.unitofwork.internal.core.DefaultUnits;
+import dev.unitofwork.internal.core.Publishers;
+import org.jspecify.annotations.Nullable;
+import org.reactivestreams.Publisher;
+import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
+
+/**
+ * Runs methods that return {@link Mono}, {@link Flux} or {@link Publisher} as units.
+ */
+public final class ReactorPublishers implements Publishers {
+
+	private final Function<UnitOptions, Optional<?>> managers;
+
+	/** The managers are untyped, as {@code spring-tx} is optional. */
+	public ReactorPublishers(Function<UnitOptions, Optional<?>> managers) {
+		this.managers = managers;
+	}
+
+	@Override
+	public boolean supports(Class<?> returnType) {
+		return returnType == Mono.class || returnType == Flux.class || returnType == Publisher.class;
+	}
+
+	@Override
+	public boolean startsTransaction(UnitOptions options) {
+		return options.transactional() && this.managers.apply(options).isPresent();
+	}
+
+	@Override
+	public Function<Body<Unit, @Nullable Object, Throwable>, Object> plan(Class<?> returnType, DefaultUnits units) {
+		Boundary boundary = this.managers.apply(units.options())
+			.map((manager) -> TransactionBoundary.of(units, manager))
+			.orElseGet(() -> new Boundary(units));
+		return (body) -> {
+			Flux<Object> flux = Flux.deferContextual((context) -> new Run(boundary, context).of(body))
+				.contextWrite(boundary::share);
+			// This holds a Mono's value back until the unit has committed.
+			return (returnType == Mono.class) ? flux.singleOrEmpty() : flux;
+		};
+	}
+
+}
