@@ -10,3 +10,13 @@ CREATE TABLE IF NOT EXISTS document (
 );
 
 CREATE INDEX IF NOT EXISTS document_archive ON document (archive_id);
+
+-- For Spring Integration's JdbcLockRegistry.
+CREATE TABLE IF NOT EXISTS int_lock (
+	lock_key CHAR(36) NOT NULL,
+	region VARCHAR(100) NOT NULL,
+	client_id CHAR(36),
+	created_date TIMESTAMP NOT NULL,
+	expired_after TIMESTAMP NOT NULL,
+	PRIMARY KEY (lock_key, region)
+);

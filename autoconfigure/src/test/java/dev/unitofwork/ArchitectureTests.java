@@ -27,8 +27,8 @@ class ArchitectureTests {
 
 	@ParameterizedTest
 	@CsvSource(delimiter = '|', textBlock = """
-			''             |
-			.resource      |.internal.core |
+			''             |.resource      |
+			.file          |.internal.core |
 			.beans         | org.springframework..
 			.reactor       | reactor..
 			""")

@@ -2,30 +2,76 @@ package dev.unitofwork.autoconfigure;
 
 import java.nio.file.Path;
 
+import dev.unitofwork.Units;
+import dev.unitofwork.file.StagedDirectories;
+import dev.unitofwork.file.StagedDirectory;
+import dev.unitofwork.internal.core.CommitLog;
+import dev.unitofwork.internal.core.Databases;
+import dev.unitofwork.internal.core.Housekeeper;
+import dev.unitofwork.internal.files.DefaultStagedDirectories;
 import dev.unitofwork.internal.files.DefaultTempFiles;
+import dev.unitofwork.internal.jdbc.JdbcCommitLog;
 import dev.unitofwork.resource.TempFiles;
 
+import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnProperty;
 import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Configuration;
+import org.springframework.context.annotation.Lazy;
+import org.springframework.jdbc.core.JdbcTemplate;
+import org.springframework.util.Assert;
 
 /**
- * Temp files.
+ * Temp files and staged directories.
  */
 @AutoConfiguration
 @ConditionalOnUnitOfWork
 public final class UnitOfWorkFilesAutoConfiguration {
 
-	@Bean
-	@ConditionalOnMissingBean
-	TempFiles unitOfWorkTempFiles(UnitOfWorkProperties properties) {
+	@Bean(initMethod = "sweep")
+	@Lazy(false)
+	@ConditionalOnMissingBean(TempFiles.class)
+	DefaultTempFiles unitOfWorkTempFiles(UnitOfWorkProperties properties) {
 		UnitOfWorkProperties.Temp temp = properties.temp();
 		String root = temp.root();
 		return new DefaultTempFiles(
 				(root != null && !root.isBlank()) ? Path.of(root)
 						: Path.of(System.getProperty("java.io.tmpdir"),
 								"unitofwork-" + System.getProperty("user.name").replaceAll("\\W", "_")),
-				temp.unzip().maxEntries(), temp.unzip().maxSize().toBytes());
+				temp.keepOnFailure(), temp.unzip().maxEntries(), temp.unzip().maxSize().toBytes());
+	}
+
+	@Bean
+	@ConditionalOnMissingBean(StagedDirectories.class)
+	DefaultStagedDirectories unitOfWorkStagedDirectories(Units units, ObjectProvider<CommitLog> log,
+			Housekeeper housekeeper, UnitOfWorkProperties properties) {
+		return new DefaultStagedDirectories(units, log.getIfAvailable(() -> CommitLog.NONE), housekeeper,
+				properties.files().lockTimeout(), properties.files().recoveryInterval());
+	}
+
+	@Bean
+	@Lazy(false)
+	@ConditionalOnMissingBean
+	@ConditionalOnProperty("unitofwork.files.root")
+
+	StagedDirectory unitOfWorkStagedDirectory(StagedDirectories directories, UnitOfWorkProperties properties) {
+		String root = properties.files().root();
+		Assert.state(root != null && !root.isBlank(), "unitofwork.files.root must name a directory");
+		return directories.open(Path.of(root));
+	}
+
+	@Configuration(proxyBeanMethods = false)
+	@ConditionalOnClass(JdbcTemplate.class)
+	static final class JdbcConfiguration {
+
+		@Bean
+		CommitLog unitOfWorkCommitLog(Databases databases, UnitOfWorkProperties properties) {
+			return new JdbcCommitLog(databases, properties.jdbc().initializeSchema());
+		}
+
 	}
 
 }

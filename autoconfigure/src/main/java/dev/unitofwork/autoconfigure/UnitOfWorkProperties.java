@@ -2,6 +2,7 @@ package dev.unitofwork.autoconfigure;
 
 import java.time.Duration;
 
+import dev.unitofwork.internal.jdbc.InitializeSchema;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.boot.context.properties.ConfigurationProperties;
@@ -16,11 +17,13 @@ import org.springframework.util.unit.DataSize;
  * @param afterCommitFailure What to do when a step fails after the commit.
  * @param shutdownTimeout How long running units may go on at shutdown.
  * @param temp Temp files.
+ * @param files Staged directories.
+ * @param jdbc The commit table.
  */
 @ConfigurationProperties("unitofwork")
 public record UnitOfWorkProperties(@DefaultValue("1000000") int maxHandles,
 		@DefaultValue("throw") AfterCommitFailure afterCommitFailure, @DefaultValue("10s") Duration shutdownTimeout,
-		@DefaultValue Temp temp) {
+		@DefaultValue Temp temp, @DefaultValue Files files, @DefaultValue Jdbc jdbc) {
 
 	public UnitOfWorkProperties {
 		Assert.isTrue(maxHandles > 0, "unitofwork.max-handles must be at least 1");
@@ -43,9 +46,11 @@ public record UnitOfWorkProperties(@DefaultValue("1000000") int maxHandles,
 	 *
 	 * @param root Folder that holds one private folder per process. Defaults to a folder
 	 * in java.io.tmpdir.
+	 * @param keepOnFailure Whether to keep the temp files of a unit that rolls back, and
+	 * log where.
 	 * @param unzip Limits on archives.
 	 */
-	public record Temp(@Nullable String root, @DefaultValue Unzip unzip) {
+	public record Temp(@Nullable String root, @DefaultValue("false") boolean keepOnFailure, @DefaultValue Unzip unzip) {
 
 		/**
 		 * Limits on archives.
@@ -62,6 +67,33 @@ public record UnitOfWorkProperties(@DefaultValue("1000000") int maxHandles,
 
 		}
 
+	}
+
+	/**
+	 * Staged directories.
+	 *
+	 * @param root Directory to open as the StagedDirectory bean.
+	 * @param lockTimeout How long to wait for another commit of the same path.
+	 * @param recoveryInterval How often to settle what crashes and failures left, and to
+	 * delete settled rows.
+	 */
+	public record Files(@Nullable String root, @DefaultValue("30s") Duration lockTimeout,
+			@DefaultValue("5s") Duration recoveryInterval) {
+
+		public Files {
+			Assert.isTrue(!lockTimeout.isNegative(), "unitofwork.files.lock-timeout must not be negative");
+			Assert.isTrue(recoveryInterval.toMillis() > 0, "unitofwork.files.recovery-interval must be at least 1ms");
+		}
+
+	}
+
+	/**
+	 * The commit table.
+	 *
+	 * @param initializeSchema When to create the table, as the first staged directory is
+	 * opened.
+	 */
+	public record Jdbc(@DefaultValue("embedded") InitializeSchema initializeSchema) {
 	}
 
 }

@@ -40,16 +40,12 @@ class ArchiveRepository {
 			.list();
 	}
 
-	/**
-	 * Locks an archive until the transaction ends, and returns the names of its
-	 * documents.
-	 */
-	List<String> lockDocuments(long archive) {
-		if (this.jdbc.sql("SELECT id FROM archive WHERE id = ? FOR UPDATE")
-			.param(archive)
-			.query()
-			.listOfRows()
-			.isEmpty()) {
+	void delete(long archive) {
+		this.jdbc.sql("DELETE FROM archive WHERE id = ?").param(archive).update();
+	}
+
+	List<String> documentsOf(long archive) {
+		if (this.jdbc.sql("SELECT id FROM archive WHERE id = ?").param(archive).query().listOfRows().isEmpty()) {
 			throw new ResponseStatusException(HttpStatus.NOT_FOUND, "There is no archive " + archive);
 		}
 		return this.jdbc.sql("SELECT name FROM document WHERE archive_id = ? ORDER BY name")

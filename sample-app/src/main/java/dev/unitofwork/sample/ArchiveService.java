@@ -14,11 +14,12 @@ import java.util.zip.ZipOutputStream;
 import dev.unitofwork.Unit;
 import dev.unitofwork.UnitOfWork;
 import dev.unitofwork.Units;
+import dev.unitofwork.file.StagedDirectory;
 import dev.unitofwork.resource.TempFiles;
 
+import org.springframework.beans.factory.annotation.Value;
 import org.springframework.http.HttpStatus;
 import org.springframework.stereotype.Service;
-import org.springframework.util.FileSystemUtils;
 import org.springframework.util.unit.DataSize;
 import org.springframework.web.server.ResponseStatusException;
 
@@ -32,63 +33,85 @@ class ArchiveService {
 
 	private final TempFiles tempFiles;
 
+	private final StagedDirectory store;
+
 	private final ArchiveRepository archives;
 
-	private final Path store;
+	private final ArchiveLocks locks;
 
-	private final DataSize maxDocumentSize;
+	private final long maxDocumentBytes;
 
-	ArchiveService(Units units, TempFiles tempFiles, ArchiveRepository archives, ArchiveProperties properties) {
+	ArchiveService(Units units, TempFiles tempFiles, StagedDirectory store, ArchiveRepository archives,
+			ArchiveLocks locks, @Value("${archive.max-document-size}") DataSize maxDocumentSize) {
 		this.units = units;
 		this.tempFiles = tempFiles;
+		this.store = store;
 		this.archives = archives;
-		this.store = Path.of(properties.directory());
-		this.maxDocumentSize = properties.maxDocumentSize();
+		this.locks = locks;
+		this.maxDocumentBytes = maxDocumentSize.toBytes();
 	}
 
 	@UnitOfWork
 	Archive importArchive(Path zip) throws IOException {
 		Unit unit = this.units.current();
-		Path scratch = unit.open(this.tempFiles.unzip(zip)).get();
-		List<Path> files = filesIn(scratch);
-		Archive archive = this.archives.insertArchive(files.size());
-		Path folder = this.store.resolve(String.valueOf(archive.id()));
-		unit.onRollback(() -> FileSystemUtils.deleteRecursively(folder));
-		for (Path file : files) {
-			String name = scratch.relativize(file).toString().replace(File.separatorChar, '/');
-			long size = Files.size(file);
-			if (size > this.maxDocumentSize.toBytes()) {
-				// Rows and files are written by now. The unit takes them all back.
-				throw new ResponseStatusException(HttpStatus.UNPROCESSABLE_CONTENT, "The document '" + name + "' has "
-						+ size + " bytes, but the limit is " + this.maxDocumentSize.toBytes());
-			}
-			this.archives.insertDocument(archive.id(), name, size);
-			Files.createDirectories(folder.resolve(name).getParent());
-			Files.copy(file, folder.resolve(name));
+		Path scratch = unit.open(this.tempFiles.unzip(zip)).get(); // deleted, whatever
+																	// happens
+		List<String> names = documentsIn(scratch);
+		Archive archive = this.archives.insertArchive(names.size());
+		for (String name : names) {
+			this.archives.insertDocument(archive.id(), name, checkedSize(scratch, name)); // may
+																							// throw
+			this.store.copy(scratch.resolve(name), archive.id() + "/" + name); // appears
+																				// only if
+																				// the row
+																				// does
 		}
+		unit.beforeCommit(() -> unit.open(this.locks.of(archive.id()))); // held until the
+																			// files are
+																			// in place
 		return archive;
 	}
 
-	@UnitOfWork
+	@UnitOfWork(readOnly = true)
 	void export(long id, Path zip) throws IOException {
-		List<String> names = this.archives.lockDocuments(id);
+		this.units.current().open(this.locks.of(id));
+		List<String> names = this.archives.documentsOf(id);
 		try (ZipOutputStream out = new ZipOutputStream(new BufferedOutputStream(Files.newOutputStream(zip)))) {
 			for (String name : names) {
 				out.putNextEntry(new ZipEntry(name));
-				try (InputStream in = Files.newInputStream(this.store.resolve(id + "/" + name))) {
+				try (InputStream in = this.store.read(id + "/" + name)) {
 					in.transferTo(out);
 				}
 			}
 		}
 	}
 
+	@UnitOfWork
+	void delete(long id) {
+		this.units.current().open(this.locks.of(id));
+		this.archives.documentsOf(id).forEach((name) -> this.store.delete(id + "/" + name));
+		this.archives.delete(id);
+	}
+
 	List<Archive> list() {
 		return this.archives.findAll();
 	}
 
-	private static List<Path> filesIn(Path folder) throws IOException {
+	private long checkedSize(Path folder, String name) throws IOException {
+		long size = Files.size(folder.resolve(name));
+		if (size > this.maxDocumentBytes) {
+			throw new ResponseStatusException(HttpStatus.UNPROCESSABLE_CONTENT,
+					"The document '" + name + "' has " + size + " bytes, but the limit is " + this.maxDocumentBytes);
+		}
+		return size;
+	}
+
+	private static List<String> documentsIn(Path folder) throws IOException {
 		try (Stream<Path> tree = Files.walk(folder)) {
-			return tree.filter(Files::isRegularFile).sorted().toList();
+			return tree.filter(Files::isRegularFile)
+				.map((file) -> folder.relativize(file).toString().replace(File.separatorChar, '/'))
+				.sorted()
+				.toList();
 		}
 	}
 

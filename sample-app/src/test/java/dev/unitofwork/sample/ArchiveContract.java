@@ -99,6 +99,17 @@ abstract class ArchiveContract {
 	}
 
 	@Test
+	void aDeleteTakesRowsAndFiles() throws Exception {
+		List<Object> before = stored();
+		String archive = "/archives/"
+				+ Client.json(this.client.upload(Client.zip(Map.of("a/b.txt", new byte[1])))).get("id");
+		assertThat(stored()).isNotEqualTo(before);
+		assertThat(this.client.send(this.client.to(archive).DELETE()).statusCode()).isEqualTo(204);
+		assertThat(stored()).isEqualTo(before);
+		assertThat(this.client.send(this.client.to(archive).DELETE()).statusCode()).isEqualTo(404);
+	}
+
+	@Test
 	void aMissingArchiveIsNotFound() {
 		HttpResponse<byte[]> response = this.client.get("/archives/987654/export");
 		assertThat(response.statusCode()).isEqualTo(404);
@@ -125,7 +136,8 @@ abstract class ArchiveContract {
 
 	static Set<Path> files(String folder) {
 		try (Stream<Path> tree = Files.walk(Files.createDirectories(data.resolve(folder)))) {
-			return tree.filter(Files::isRegularFile).collect(Collectors.toSet());
+			return tree.filter((path) -> Files.isRegularFile(path) && !path.endsWith("lock"))
+				.collect(Collectors.toSet());
 		}
 		catch (IOException ex) {
 			throw new UncheckedIOException(ex);

@@ -3,8 +3,11 @@ package dev.unitofwork.sample;
 import java.net.http.HttpResponse;
 import java.sql.Connection;
 import java.sql.Statement;
+import java.time.Duration;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 
 import javax.sql.DataSource;
 
@@ -12,6 +15,8 @@ import org.junit.jupiter.api.Test;
 import tools.jackson.databind.JsonNode;
 
 import org.springframework.beans.factory.annotation.Autowired;
+import org.springframework.boot.SpringApplication;
+import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.test.context.DynamicPropertyRegistry;
 import org.springframework.test.context.DynamicPropertySource;
 
@@ -40,6 +45,27 @@ class ArchiveOnPostgresTests extends ArchiveContract {
 						"unzipped archive, unit, ArchiveService.importArchive"));
 		}
 		assertThat(upload.join().statusCode()).isEqualTo(201);
+	}
+
+	@Test
+	void aSecondInstanceExportsAnArchiveAsSoonAsItSeesItsRow() throws Exception {
+		byte[] zip = Client
+			.zip(IntStream.range(0, 500).boxed().collect(Collectors.toMap(String::valueOf, (n) -> new byte[n])));
+		try (ConfigurableApplicationContext context = SpringApplication.run(ArchiveApplication.class, "--server.port=0",
+				"--archive.data=" + data, "--spring.datasource.url=" + TestDatabase.URL)) {
+			Client second = new Client(
+					context.getEnvironment().getRequiredProperty("local.server.port", Integer.class));
+			int known = Client.json(second.get("/archives")).size();
+			CompletableFuture<HttpResponse<byte[]>> upload = CompletableFuture
+				.supplyAsync(() -> this.client.upload(zip));
+			JsonNode archive = await().pollInterval(Duration.ofMillis(1))
+				.atMost(Duration.ofMinutes(1))
+				.until(() -> Client.json(second.get("/archives")), (all) -> all.size() > known)
+				.get(known);
+			assertThat(Client.unzip(second.get("/archives/" + archive.get("id") + "/export").body()))
+				.isEqualTo(Client.unzip(zip));
+			assertThat(upload.join().statusCode()).isEqualTo(201);
+		}
 	}
 
 }

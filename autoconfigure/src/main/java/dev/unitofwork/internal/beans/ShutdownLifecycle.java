@@ -1,10 +1,12 @@
 package dev.unitofwork.internal.beans;
 
-import java.util.Arrays;
+import java.util.List;
+import java.util.function.Function;
 import java.util.stream.Stream;
 
 import javax.sql.DataSource;
 
+import dev.unitofwork.file.StagedDirectories;
 import dev.unitofwork.internal.core.Shutdown;
 import dev.unitofwork.resource.TempFiles;
 
@@ -56,8 +58,12 @@ public final class ShutdownLifecycle implements SmartLifecycle, DisposableBean, 
 			this.running = false;
 			this.shutdown.awaitUnits();
 			ConfigurableListableBeanFactory beans = this.context.getBeanFactory();
-			Stream.of(DataSource.class, TempFiles.class)
-				.flatMap((type) -> Arrays.stream(beans.getBeanNamesForType(type, false, false)))
+			Function<Class<?>, List<String>> names = (type) -> List.of(beans.getBeanNamesForType(type, false, false));
+			for (String dataSource : names.apply(DataSource.class)) {
+				names.apply(StagedDirectories.class).forEach((files) -> beans.registerDependentBean(dataSource, files));
+			}
+			Stream.of(DataSource.class, TempFiles.class, StagedDirectories.class)
+				.flatMap((type) -> names.apply(type).stream())
 				.forEach((needed) -> beans.registerDependentBean(needed, this.name));
 		}
 	}

@@ -95,8 +95,13 @@ public final class DefaultUnit extends Registry implements Unit {
 		this.steps.add(step);
 	}
 
+	/** Whether the decision has yet to begin. */
+	public synchronized boolean isOpen() {
+		return this.stage == Stage.OPEN;
+	}
+
 	/** Refuses what can no longer affect the decision. */
-	public synchronized void requireOpen(String operation) {
+	synchronized void requireOpen(String operation) {
 		if (this.stage != Stage.OPEN) {
 			throw new AlreadyClosedException("It is too late for " + operation + ": " + describe() + " "
 					+ this.stage.phrase + ". Start a new unit for further work");

@@ -38,6 +38,11 @@ public interface Transaction {
 		return false;
 	}
 
+	/** Whether a database decides, as opposed to the unit merely keeping clear of one. */
+	default boolean isOnDatabase() {
+		return true;
+	}
+
 	/** Returns the JDBC data source that the transaction runs on, if any. */
 	default @Nullable DataSource dataSource() {
 		return null;

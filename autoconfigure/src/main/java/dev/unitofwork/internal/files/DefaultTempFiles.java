@@ -4,11 +4,17 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
+import java.nio.file.attribute.UserPrincipal;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
 
 import dev.unitofwork.Acquire;
+import dev.unitofwork.Action;
+import dev.unitofwork.Outcome;
 import dev.unitofwork.Resource;
 import dev.unitofwork.internal.core.Failures;
 import dev.unitofwork.internal.core.Text;
@@ -26,15 +32,28 @@ public final class DefaultTempFiles implements TempFiles, AutoCloseable {
 
 	private final Lock lock = new ReentrantLock();
 
+	/** The last is in use. There are others only if a cleaner took the lock from them. */
+	private final Deque<ProcessFolder> folders = new ArrayDeque<>();
+
 	private final Path root;
+
+	private final boolean keepOnFailure;
 
 	private final Unzip unzip;
 
-	private @Nullable Path folder;
-
-	public DefaultTempFiles(Path root, int maxEntries, long maxBytes) {
+	public DefaultTempFiles(Path root, boolean keepOnFailure, int maxEntries, long maxBytes) {
 		this.root = root.toAbsolutePath();
+		this.keepOnFailure = keepOnFailure;
 		this.unzip = new Unzip(maxEntries, maxBytes);
+	}
+
+	/** Deletes what dead processes left. */
+	public void sweep() {
+		logFailure("sweep " + this.root, () -> {
+			for (String name : Files.isDirectory(this.root) ? ProcessFolder.list(ownRoot()) : List.<String>of()) {
+				logFailure("sweep " + name, () -> delete(ProcessFolder.takeOver(this.root, name)));
+			}
+		});
 	}
 
 	@Override
@@ -68,7 +87,15 @@ public final class DefaultTempFiles implements TempFiles, AutoCloseable {
 	}
 
 	private Resource<Path> temp(String name, Acquire<Path> acquire) {
-		return Resource.of(name, acquire, Trees::delete);
+		return Resource.withOutcome(name, acquire, (path, outcome) -> {
+			if (this.keepOnFailure && outcome.status() == Outcome.Status.ROLLED_BACK
+					&& Files.exists(path, LinkOption.NOFOLLOW_LINKS)) {
+				// Out of the process's folder, which goes with the process.
+				Path kept = Files.move(path, Files.createTempDirectory(this.root, "kept-").resolve(path.getFileName()));
+				logger.warn("Kept the " + name + " of a unit that rolled back in " + kept);
+			}
+			Trees.delete(path);
+		});
 	}
 
 	private Path newDirectory() throws IOException {
@@ -78,25 +105,59 @@ public final class DefaultTempFiles implements TempFiles, AutoCloseable {
 	private Path folder() throws IOException {
 		this.lock.lock();
 		try {
-			if (this.folder == null || !Files.isDirectory(this.folder, LinkOption.NOFOLLOW_LINKS)) {
-				this.folder = Files.createTempDirectory(Files.createDirectories(this.root), "process-");
+			if (this.folders.isEmpty() || !this.folders.getLast().isIntact()) {
+				this.folders.add(ProcessFolder.create(ownRoot()));
 			}
-			return this.folder;
+			return this.folders.getLast().path;
 		}
 		finally {
 			this.lock.unlock();
 		}
 	}
 
+	/**
+	 * In a shared place such as /tmp, someone else may have made the root to swap files
+	 * in it.
+	 */
+	private Path ownRoot() throws IOException {
+		Path probe = Files.createTempFile(Files.createDirectories(this.root), "owner-", "");
+		try {
+			UserPrincipal owner = Files.getOwner(this.root);
+			if (Trees.isPosix(this.root) && !owner.equals(Files.getOwner(probe)) && !owner.getName().equals("root")) {
+				throw new IOException(this.root + " belongs to another user, " + owner.getName()
+						+ ". Set unitofwork.temp.root to a folder of this user's");
+			}
+			return this.root;
+		}
+		finally {
+			Files.delete(probe);
+		}
+	}
+
 	@Override
 	public void close() {
+		this.lock.lock();
 		try {
-			if (this.folder != null) {
-				Trees.delete(this.folder);
+			this.folders.forEach((folder) -> logFailure("delete " + folder.path, () -> delete(folder)));
+			this.folders.clear();
+		}
+		finally {
+			this.lock.unlock();
+		}
+	}
+
+	private static void delete(@Nullable ProcessFolder folder) throws IOException {
+		if (folder != null) {
+			try (folder) {
+				folder.delete();
 			}
 		}
-		catch (IOException ex) {
-			logger.warn("Could not delete " + this.folder, ex);
+	}
+
+	private static void logFailure(String what, Action action) {
+		Throwable failure = Failures.attempt(action);
+		if (failure != null) {
+			logger.warn("Could not " + what, failure);
 		}
 	}
 

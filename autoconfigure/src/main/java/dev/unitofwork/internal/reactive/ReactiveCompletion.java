@@ -185,6 +185,11 @@ final class ReactiveCompletion implements Transaction, TransactionSynchronizatio
 	}
 
 	@Override
+	public boolean isOnDatabase() {
+		return this.status.hasTransaction();
+	}
+
+	@Override
 	public boolean isSuspended() {
 		return this.suspended;
 	}

@@ -2,9 +2,13 @@ package dev.unitofwork.internal.tx;
 
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 
+import javax.sql.DataSource;
+
+import dev.unitofwork.internal.core.Databases;
 import dev.unitofwork.internal.core.Text;
 import org.jspecify.annotations.Nullable;
 
@@ -21,7 +25,7 @@ import org.springframework.transaction.annotation.TransactionManagementConfigure
 /**
  * Finds transaction managers, at first use and by the rules of {@code @Transactional}.
  */
-public final class Managers {
+public final class Managers implements Databases {
 
 	private final ListableBeanFactory beans;
 
@@ -29,6 +33,16 @@ public final class Managers {
 
 	public Managers(ListableBeanFactory beans) {
 		this.beans = beans;
+	}
+
+	@Override
+	public List<DataSource> all() {
+		return names(PlatformTransactionManager.class).stream()
+			.flatMap((name) -> find(name).stream())
+			.map((manager) -> manager.database().dataSource())
+			.filter(Objects::nonNull)
+			.distinct()
+			.toList();
 	}
 
 	@Nullable String resolvePlaceholders(String text) {

@@ -116,7 +116,10 @@ public final class OpenTransactions implements BeanPostProcessor {
 
 		@Override
 		public void afterCommit(TransactionExecution execution, @Nullable Throwable failure) {
-			afterRollback(execution, failure);
+			// What a released savepoint holds simply stays in the unit.
+			if (execution.isNewTransaction()) {
+				afterRollback(execution, failure);
+			}
 		}
 
 		@Override

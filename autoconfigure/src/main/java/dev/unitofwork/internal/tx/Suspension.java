@@ -38,6 +38,11 @@ final class Suspension implements Transaction, Transaction.Part {
 	}
 
 	@Override
+	public boolean isOnDatabase() {
+		return false;
+	}
+
+	@Override
 	public Part own() {
 		return this;
 	}

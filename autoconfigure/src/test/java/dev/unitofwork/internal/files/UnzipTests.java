@@ -24,6 +24,7 @@ import dev.unitofwork.testing.Folders;
 import dev.unitofwork.testing.Jvm;
 import org.junit.jupiter.api.Assumptions;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -123,7 +124,7 @@ class UnzipTests {
 
 	@Test
 	void aNameThatTheLocaleCannotEncodeSaysSo() throws Exception {
-		Assumptions.assumeTrue(org.junit.jupiter.api.condition.OS.LINUX.isCurrentOs());
+		Assumptions.assumeTrue(OS.LINUX.isCurrentOs());
 		Path archive = Files.write(this.folder.resolve("a.zip"), zip("é.txt"));
 		try (Jvm child = Jvm.start(List.of(), Map.of("LC_ALL", "C"), Extract.class, archive, this.folder)) {
 			assertThat(child.exitCode()).isOne();
@@ -145,12 +146,12 @@ class UnzipTests {
 	private Map<String, String> unzip(byte[] zip, int maxEntries, long maxBytes) throws IOException {
 		Path root = this.folder.resolve("temp");
 		Path archive = Files.write(Files.createTempFile(this.folder, "", ".zip"), zip);
-		try (DefaultTempFiles temp = new DefaultTempFiles(root, maxEntries, maxBytes)) {
+		try (DefaultTempFiles temp = new DefaultTempFiles(root, false, maxEntries, maxBytes)) {
 			try {
 				return this.core.registries.application().use(temp.unzip(archive), Folders::contents);
 			}
 			finally {
-				assertThat(Trees.list(Trees.list(root).get(0))).noneMatch(Files::isDirectory);
+				assertThat(Trees.list(root.resolve(ProcessFolder.list(root).get(0)))).noneMatch(Files::isDirectory);
 			}
 		}
 	}

@@ -143,7 +143,7 @@ class MixedUseTests {
 			}));
 			this.told.assertWas(Status.ROLLED_BACK);
 			if (!unitIsOlder) {
-				db.units.run(kept::watch);
+				this.service.transactional(Propagation.NESTED, () -> db.units.run(kept::watch));
 			}
 		});
 		kept.assertWas(Status.COMMITTED);

@@ -420,6 +420,7 @@ class OutcomeContractTests {
 	void aNestedCallRollsBackAloneOrIsRefused() {
 		Units nested = db.units.with(this.options.propagation(Propagation.NESTED));
 		Told inner = new Told();
+		Told kept = new Told();
 		assertThat(run((unit) -> {
 			Throwable thrown = catchThrowable(() -> nested.run((same) -> {
 				inner.watch(same);
@@ -429,6 +430,7 @@ class OutcomeContractTests {
 			if (this.kind == Db.Kind.JPA) {
 				assertThat(thrown).isInstanceOf(NestedTransactionNotSupportedException.class);
 				assertThat(inner.events).isEmpty();
+				kept.watch(unit);
 				db.insert("c");
 				return;
 			}
@@ -436,9 +438,13 @@ class OutcomeContractTests {
 			inner.assertWas(Status.ROLLED_BACK);
 			assertThat(catchThrowable(() -> nested.run((same) -> catchSqlError())) != null)
 				.isEqualTo(this.kind == Db.Kind.JDBC);
-			nested.run((same) -> db.insert("c"));
+			nested.run((same) -> {
+				kept.watch(same);
+				db.insert("c");
+			});
 		})).isNull();
 		assertOutcome(Status.COMMITTED, "a", "c");
+		kept.assertWas(Status.COMMITTED);
 	}
 
 	@ParameterizedTest

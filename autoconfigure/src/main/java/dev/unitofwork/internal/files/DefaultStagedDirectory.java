@@ -1,0 +1,129 @@
+package dev.unitofwork.internal.files;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.InterruptedIOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.TimeUnit;
+
+import dev.unitofwork.Body;
+import dev.unitofwork.Resource;
+import dev.unitofwork.Units;
+import dev.unitofwork.file.Content;
+import dev.unitofwork.file.StagedDirectory;
+import dev.unitofwork.internal.core.Text;
+
+/**
+ * Directs each change to the current unit's commit, and each read to what that unit
+ * should see.
+ */
+final class DefaultStagedDirectory implements StagedDirectory {
+
+	final Workspace workspace;
+
+	private final Units units;
+
+	private final Resource<Commits> commits;
+
+	DefaultStagedDirectory(Workspace workspace, Units units, Resource<Commits> commits) {
+		this.workspace = workspace;
+		this.units = units;
+		this.commits = commits;
+	}
+
+	@Override
+	public void write(String path, byte[] bytes) {
+		Objects.requireNonNull(bytes, "'bytes' must not be null");
+		write(path, (out) -> out.write(bytes));
+	}
+
+	@Override
+	public void copy(Path source, String path) {
+		write(path, (out) -> Files.copy(source, out));
+	}
+
+	@Override
+	public void write(String path, Content content) {
+		with("write", path, (name) -> {
+			commit().write(name, content);
+			return name;
+		});
+	}
+
+	@Override
+	public void delete(String path) {
+		with("delete", path, (name) -> {
+			commit().change(name, "");
+			return name;
+		});
+	}
+
+	@Override
+	public boolean exists(String path) {
+		return with("look for", path, (name) -> locate(name).filter(Files::isRegularFile).isPresent());
+	}
+
+	@Override
+	public InputStream read(String path) {
+		return with("read", path, (name) -> Files.newInputStream(locate(name).filter((file) -> !Files.isDirectory(file))
+			.orElseThrow(() -> new NoSuchFileException(name))));
+	}
+
+	@Override
+	public Path root() {
+		return this.workspace.targets.root();
+	}
+
+	private Commit commit() {
+		return this.units.current().shared(this.commits).in(this.workspace);
+	}
+
+	private Optional<Path> locate(String name) throws IOException {
+		Commit own = this.units.find().map(this.workspace.commits::get).orElse(null);
+		String change = (own != null) ? own.changeOf(name) : null;
+		if (change != null && change.isEmpty()) {
+			return Optional.empty();
+		}
+		if (change != null && Files.exists(this.workspace.process.path.resolve(change))) {
+			return Optional.of(this.workspace.process.path.resolve(change));
+		}
+		for (Commit other : this.workspace.commits.values()) {
+			// From the moment that the database is asked, its rows may be ahead of the
+			// file.
+			if (other.changeOf(name) != null && !other.unit.isOpen() && !other.thread.equals(Thread.currentThread())) {
+				awaitEnd(other);
+			}
+		}
+		return Optional.of(root().resolve(name));
+	}
+
+	private void awaitEnd(Commit commit) throws IOException {
+		try {
+			if (!commit.ended.await(TimeUnit.NANOSECONDS.convert(this.workspace.lockTimeout), TimeUnit.NANOSECONDS)) {
+				throw new IOException(commit.unit.describe() + " did not finish committing it within "
+						+ "unitofwork.files.lock-timeout");
+			}
+		}
+		catch (InterruptedException ex) {
+			Thread.currentThread().interrupt();
+			throw new InterruptedIOException("Interrupted while " + commit.unit.describe() + " was committing it");
+		}
+	}
+
+	private <R> R with(String verb, String path, Body<String, R, IOException> operation) {
+		try {
+			return operation.call(this.workspace.targets.nameOf(path));
+		}
+		catch (IOException ex) {
+			throw new UncheckedIOException(
+					"Could not " + verb + " " + Text.quote(path) + " in " + root() + ": " + Text.oneLine(ex.toString()),
+					ex);
+		}
+	}
+
+}

@@ -1,0 +1,131 @@
+package dev.unitofwork.internal.files;
+
+import java.io.IOException;
+import java.net.URLDecoder;
+import java.net.URLEncoder;
+import java.nio.charset.StandardCharsets;
+import java.text.Normalizer;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.Set;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.zip.CRC32;
+
+/**
+ * A journal record: the changes of one commit, which it also locks. The format is in
+ * {@code docs/commit-protocol.md}.
+ */
+final class JournalRecord {
+
+	private static final String HEADER = "unitofwork-journal ";
+
+	private static final int VERSION = 1;
+
+	/** Empty if the unit had no database. */
+	final String database;
+
+	/** For each path, the name of its staged file, or nothing to delete it. */
+	final SortedMap<String, String> changes;
+
+	/** Folded, since a file system may take names that differ in case for one. */
+	private final Set<String> files = new HashSet<>();
+
+	private final Set<String> folders = new HashSet<>();
+
+	JournalRecord(String database, SortedMap<String, String> changes) {
+		this.database = database;
+		this.changes = changes;
+		for (String path : changes.keySet()) {
+			this.files.add(fold(path));
+			this.folders.addAll(foldersOf(fold(path)));
+		}
+	}
+
+	static String fold(String path) {
+		return Normalizer.normalize(path, Normalizer.Form.NFC).toLowerCase(Locale.ROOT);
+	}
+
+	/** Returns the folders that lead to a path, innermost first. */
+	static List<String> foldersOf(String path) {
+		List<String> folders = new ArrayList<>();
+		for (int end = path.lastIndexOf('/'); end > 0; end = path.lastIndexOf('/', end - 1)) {
+			folders.add(path.substring(0, end));
+		}
+		return folders;
+	}
+
+	/**
+	 * Returns a path that both change, or that is a file in one and a folder in the
+	 * other.
+	 */
+	Optional<String> overlap(JournalRecord other) {
+		return common(this.files, other.files).or(() -> common(this.files, other.folders))
+			.or(() -> common(this.folders, other.files));
+	}
+
+	private static Optional<String> common(Set<String> one, Set<String> other) {
+		return (one.size() > other.size()) ? common(other, one) : one.stream().filter(other::contains).findFirst();
+	}
+
+	byte[] toBytes() {
+		StringBuilder text = new StringBuilder(HEADER + VERSION + "\ndatabase " + encode(this.database) + "\n");
+		this.changes.forEach((path, staged) -> text
+			.append(staged.isEmpty() ? "delete " + encode(path) : "write " + encode(path) + " " + staged)
+			.append('\n'));
+		return (text + trailerOf(text.toString())).getBytes(StandardCharsets.UTF_8);
+	}
+
+	/** Reads a record, or throws {@link Unreadable}. */
+	static JournalRecord parse(byte[] bytes) throws Unreadable {
+		// An editor on Windows may have been at it.
+		String text = new String(bytes, StandardCharsets.UTF_8).replace("\r\n", "\n").replace("\uFEFF", "");
+		List<String> lines = text.lines().toList();
+		if (lines.size() > 0 && lines.get(0).matches(HEADER + "[0-9]+") && !lines.get(0).equals(HEADER + VERSION)) {
+			throw new Unreadable("It has journal version " + lines.get(0).substring(HEADER.length())
+					+ ", and this release reads version " + VERSION, false);
+		}
+		int end = text.lastIndexOf("\nend ") + 1;
+		if (lines.size() < 3 || !text.substring(end).strip().equals(trailerOf(text.substring(0, end)).strip())) {
+			throw new Unreadable("Its journal record is torn", true);
+		}
+		SortedMap<String, String> changes = new TreeMap<>();
+		for (String line : lines.subList(2, (int) text.substring(0, end).lines().count())) {
+			String[] words = line.split(" ", -1);
+			changes.put(decode(words[1]), (words.length > 2) ? words[2] : "");
+		}
+		return new JournalRecord(decode(lines.get(1).substring("database ".length())), changes);
+	}
+
+	private static String trailerOf(String body) {
+		CRC32 crc = new CRC32();
+		crc.update(body.getBytes(StandardCharsets.UTF_8));
+		return "end " + crc.getValue() + "\n";
+	}
+
+	private static String encode(String text) {
+		return URLEncoder.encode(text, StandardCharsets.UTF_8).replace("%2F", "/");
+	}
+
+	private static String decode(String text) {
+		return URLDecoder.decode(text, StandardCharsets.UTF_8);
+	}
+
+	/** A record that is torn, or of a newer version. */
+	static final class Unreadable extends IOException {
+
+		private static final long serialVersionUID = 1L;
+
+		final boolean torn;
+
+		Unreadable(String message, boolean torn) {
+			super(message);
+			this.torn = torn;
+		}
+
+	}
+
+}

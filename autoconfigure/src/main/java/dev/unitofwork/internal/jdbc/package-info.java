@@ -1,0 +1,7 @@
+/**
+ * The commit table.
+ */
+@NullMarked
+package dev.unitofwork.internal.jdbc;
+
+import org.jspecify.annotations.NullMarked;
