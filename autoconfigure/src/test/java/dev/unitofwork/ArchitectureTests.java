@@ -28,6 +28,7 @@ class ArchitectureTests {
 	@ParameterizedTest
 	@CsvSource(delimiter = '|', textBlock = """
 			''             |.resource      |
+			.test          | dev.unitofwork.internal.core org.springframework..
 			.file          |.internal.core |
 			.beans         | org.springframework..
 			.reactor       | reactor..

@@ -4,7 +4,9 @@ import java.time.Clock;
 
 import dev.unitofwork.internal.actuate.HandlesEndpoint;
 import dev.unitofwork.internal.core.Tracker;
+import dev.unitofwork.internal.core.UnsettledCommit;
 
+import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.actuate.autoconfigure.endpoint.condition.ConditionalOnAvailableEndpoint;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
@@ -26,8 +28,8 @@ public final class HandlesEndpointAutoConfiguration {
 
 		@Bean
 		@ConditionalOnMissingBean
-		HandlesEndpoint handlesEndpoint(Tracker tracker) {
-			return new HandlesEndpoint(tracker, Clock.systemUTC());
+		HandlesEndpoint handlesEndpoint(Tracker tracker, ObjectProvider<UnsettledCommit.Source> commits) {
+			return new HandlesEndpoint(tracker, UnsettledCommit.Source.of(commits), Clock.systemUTC());
 		}
 
 	}

@@ -1,5 +1,9 @@
 package dev.unitofwork.autoconfigure;
 
+import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
+
 import dev.unitofwork.Registries;
 import dev.unitofwork.Units;
 import dev.unitofwork.internal.beans.ShutdownLifecycle;
@@ -12,6 +16,7 @@ import dev.unitofwork.internal.core.Settings;
 import dev.unitofwork.internal.core.Shutdown;
 import dev.unitofwork.internal.core.Tracker;
 import dev.unitofwork.internal.core.Transactions;
+import dev.unitofwork.internal.core.UnitObserver;
 
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
@@ -30,11 +35,14 @@ import org.springframework.context.annotation.DependsOn;
 public final class UnitOfWorkAutoConfiguration {
 
 	@Bean
-	Tracker unitOfWorkTracker(UnitOfWorkProperties properties) {
-		return new Tracker(
-				new Settings(properties.maxHandles(),
-						properties.afterCommitFailure() == UnitOfWorkProperties.AfterCommitFailure.LOG),
-				System::nanoTime, new CommonsLogs());
+	Tracker unitOfWorkTracker(UnitOfWorkProperties properties, Housekeeper housekeeper) {
+		Duration threshold = properties.leaks().threshold();
+		Tracker tracker = new Tracker(new Settings(properties.maxHandles(),
+				properties.afterCommitFailure() == UnitOfWorkProperties.AfterCommitFailure.LOG, threshold,
+				properties.leaks().origins()), System::nanoTime, new CommonsLogs());
+		housekeeper.every(Collections.min(List.of(threshold.dividedBy(4), Duration.ofSeconds(30))), "leaks",
+				tracker.leaks()::sweep);
+		return tracker;
 	}
 
 	@Bean
@@ -56,8 +64,10 @@ public final class UnitOfWorkAutoConfiguration {
 	@Bean
 	@ConditionalOnMissingBean
 	@DependsOn("unitOfWorkShutdown")
-	Units unitOfWorkUnits(Tracker tracker, ObjectProvider<Transactions.Source> transactions) {
-		return new DefaultUnits(tracker, transactions.getIfAvailable(() -> (options) -> Transactions.NONE));
+	Units unitOfWorkUnits(Tracker tracker, ObjectProvider<Transactions.Source> transactions,
+			ObjectProvider<UnitObserver> observer) {
+		return new DefaultUnits(tracker, transactions.getIfAvailable(() -> (options) -> Transactions.NONE),
+				observer.getIfAvailable(() -> UnitObserver.NONE));
 	}
 
 	@Bean

@@ -2,6 +2,7 @@ package dev.unitofwork.autoconfigure;
 
 import java.time.Duration;
 
+import dev.unitofwork.internal.core.OriginMode;
 import dev.unitofwork.internal.jdbc.InitializeSchema;
 import org.jspecify.annotations.Nullable;
 
@@ -16,6 +17,7 @@ import org.springframework.util.unit.DataSize;
  * @param maxHandles Most handles that one registry may hold.
  * @param afterCommitFailure What to do when a step fails after the commit.
  * @param shutdownTimeout How long running units may go on at shutdown.
+ * @param leaks Reports of leaks.
  * @param temp Temp files.
  * @param files Staged directories.
  * @param jdbc The commit table.
@@ -23,7 +25,7 @@ import org.springframework.util.unit.DataSize;
 @ConfigurationProperties("unitofwork")
 public record UnitOfWorkProperties(@DefaultValue("1000000") int maxHandles,
 		@DefaultValue("throw") AfterCommitFailure afterCommitFailure, @DefaultValue("10s") Duration shutdownTimeout,
-		@DefaultValue Temp temp, @DefaultValue Files files, @DefaultValue Jdbc jdbc) {
+		@DefaultValue Leaks leaks, @DefaultValue Temp temp, @DefaultValue Files files, @DefaultValue Jdbc jdbc) {
 
 	public UnitOfWorkProperties {
 		Assert.isTrue(maxHandles > 0, "unitofwork.max-handles must be at least 1");
@@ -94,6 +96,21 @@ public record UnitOfWorkProperties(@DefaultValue("1000000") int maxHandles,
 	 * opened.
 	 */
 	public record Jdbc(@DefaultValue("embedded") InitializeSchema initializeSchema) {
+	}
+
+	/**
+	 * Reports of leaks.
+	 *
+	 * @param threshold Age at which a unit, request or manual handle is reported as
+	 * overdue.
+	 * @param origins For which handles to capture the stack that opened them.
+	 */
+	public record Leaks(@DefaultValue("5m") Duration threshold, @DefaultValue("adaptive") OriginMode origins) {
+
+		public Leaks {
+			Assert.isTrue(threshold.toMillis() >= 100, "unitofwork.leaks.threshold must be at least 100ms");
+		}
+
 	}
 
 }

@@ -19,6 +19,7 @@ import dev.unitofwork.internal.core.Logs;
 import dev.unitofwork.internal.core.Settings;
 import dev.unitofwork.internal.core.Tracker;
 import dev.unitofwork.internal.core.Transactions;
+import dev.unitofwork.internal.core.UnitObserver;
 import org.junit.jupiter.api.extension.AfterEachCallback;
 import org.junit.jupiter.api.extension.ExtensionContext;
 
@@ -48,7 +49,7 @@ public final class Core implements AfterEachCallback {
 
 	public Core(Settings settings) {
 		this.tracker = new Tracker(settings, this.nanos::get, this.log);
-		this.units = new DefaultUnits(this.tracker, (options) -> Transactions.NONE);
+		this.units = new DefaultUnits(this.tracker, (options) -> Transactions.NONE, UnitObserver.NONE);
 		this.registries = new DefaultRegistries(this.tracker, new Collected(), () -> null);
 	}
 

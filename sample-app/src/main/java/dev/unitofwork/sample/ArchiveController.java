@@ -57,6 +57,11 @@ class ArchiveController {
 		return this.archives.list();
 	}
 
+	@GetMapping("/{id}/documents")
+	List<String> documents(@PathVariable long id) {
+		return this.archives.documentsOf(id);
+	}
+
 	@GetMapping("/{id}/export")
 	ResponseEntity<FileSystemResource> export(@PathVariable long id, DisposalRegistry request) throws IOException {
 		Path zip = request.open(this.tempFiles.file(".zip")).get();

@@ -93,6 +93,10 @@ class ArchiveService {
 		this.archives.delete(id);
 	}
 
+	List<String> documentsOf(long id) {
+		return this.archives.documentsOf(id);
+	}
+
 	List<Archive> list() {
 		return this.archives.findAll();
 	}

@@ -12,6 +12,7 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
+import dev.unitofwork.test.VerifyHandlesClosed;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -25,6 +26,7 @@ import org.springframework.jdbc.core.JdbcTemplate;
 import org.springframework.test.annotation.DirtiesContext;
 import org.springframework.test.context.DynamicPropertyRegistry;
 import org.springframework.test.context.DynamicPropertySource;
+import org.springframework.test.context.TestPropertySource;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -35,7 +37,9 @@ import static org.awaitility.Awaitility.await;
 @SpringBootTest(webEnvironment = SpringBootTest.WebEnvironment.RANDOM_PORT,
 		properties = { "archive.max-document-size=1MB", "unitofwork.temp.root=${archive.data}/temp",
 				"spring.servlet.multipart.max-file-size=5MB" })
+@TestPropertySource(properties = "management.prometheus.metrics.export.enabled=true")
 @DirtiesContext
+@VerifyHandlesClosed
 abstract class ArchiveContract {
 
 	@TempDir
@@ -142,6 +146,19 @@ abstract class ArchiveContract {
 		catch (IOException ex) {
 			throw new UncheckedIOException(ex);
 		}
+	}
+
+	@Test
+	void prometheusShowsHandlesAndOutcomes() throws Exception {
+		this.client.upload(Client.zip(Map.of()));
+		this.client.upload(new byte[1]);
+		await().untilAsserted(() -> assertThat(
+				new String(this.client.get("/actuator/prometheus").body(), StandardCharsets.UTF_8))
+			.contains("unitofwork_handles_open{lifetime=\"request\"} 0.0", "unitofwork_leaks_total{kind=\"overdue\"}",
+					"unitofwork_leaks_total{kind=\"dropped\"} 0.0", "unitofwork_release_failures_total 0.0",
+					"unitofwork_unreported_failures_total 0.0", "unitofwork_commits_unsettled 0.0",
+					"unitofwork_unit_seconds_count{error=\"none\",name=\"ArchiveService.importArchive\",outcome=\"committed\"}",
+					"unitofwork_unit_seconds_count{error=\"ResourceException\",name=\"ArchiveService.importArchive\",outcome=\"rolled_back\"}"));
 	}
 
 }

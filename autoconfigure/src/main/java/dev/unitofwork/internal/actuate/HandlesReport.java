@@ -7,6 +7,7 @@ import java.util.List;
 
 import dev.unitofwork.internal.core.OpenHandle;
 import dev.unitofwork.internal.core.Text;
+import dev.unitofwork.internal.core.UnsettledCommit;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.boot.actuate.endpoint.OperationResponseBody;
@@ -18,9 +19,10 @@ import org.springframework.boot.actuate.endpoint.OperationResponseBody;
  * @param truncated whether a list was cut at the limit
  * @param groups the largest groups of like handles, oldest first
  * @param handles the oldest handles, oldest first
+ * @param unsettled the commits whose files have yet to agree with the database
  */
-public record HandlesReport(long open, boolean truncated, List<Group> groups,
-		List<Item> handles) implements OperationResponseBody {
+public record HandlesReport(long open, boolean truncated, List<Group> groups, List<Item> handles,
+		List<UnsettledCommit> unsettled) implements OperationResponseBody {
 
 	/** The handles that share a name, a lifetime and an owner's name. */
 	public record Group(String name, String lifetime, String owner, long count, long oldestAgeMillis) {
@@ -31,11 +33,12 @@ public record HandlesReport(long open, boolean truncated, List<Group> groups,
 			String openedAt, long ageMillis, String state, boolean overdue, @Nullable String origin) {
 
 		static Item of(OpenHandle handle, Instant now) {
+			List<StackTraceElement> origin = handle.origin();
 			Duration age = Duration.ofNanos(handle.ageNanos());
 			return new Item(handle.id(), Text.shorten(handle.name()), handle.type(), handle.owner().lifetime().label(),
 					Text.shorten(handle.owner().name()), Text.shorten(handle.thread().getName()),
-					now.minus(age).truncatedTo(ChronoUnit.MILLIS).toString(), age.toMillis(), handle.state(), false,
-					null);
+					now.minus(age).truncatedTo(ChronoUnit.MILLIS).toString(), age.toMillis(), handle.state(),
+					handle.isOverdue(), (origin != null) ? origin.get(0).toString() : null);
 		}
 
 	}

@@ -55,9 +55,16 @@ record Query(@Nullable Lifetime lifetime, String name, String owner, long minAge
 		}
 	}
 
+	static long parseId(String id) {
+		return Objects.requireNonNullElse(parse("id", id, "a number", Long::valueOf, (value) -> true), 0L);
+	}
+
+	boolean matches(Lifetime candidate) {
+		return this.lifetime == null || this.lifetime == candidate;
+	}
+
 	boolean matches(OpenHandle handle) {
-		return (this.lifetime == null || this.lifetime == handle.owner().lifetime())
-				&& handle.ageNanos() >= this.minAgeNanos && handle.name().contains(this.name)
+		return handle.ageNanos() >= this.minAgeNanos && handle.name().contains(this.name)
 				&& handle.owner().name().contains(this.owner);
 	}
 

@@ -13,6 +13,7 @@ import java.util.function.Consumer;
 import dev.unitofwork.internal.core.Lifetime;
 import dev.unitofwork.internal.core.OpenHandle;
 import dev.unitofwork.internal.core.Text;
+import dev.unitofwork.internal.core.UnsettledCommit;
 
 /**
  * Sums up any number of handles in bounded memory.
@@ -80,7 +81,7 @@ final class Survey implements Consumer<OpenHandle> {
 		}
 	}
 
-	HandlesReport report(Instant now) {
+	HandlesReport report(Instant now, List<UnsettledCommit> unsettled) {
 		keepOldest();
 		Comparator<HandlesReport.Group> byAge = Comparator.comparingLong(HandlesReport.Group::oldestAgeMillis);
 		List<HandlesReport.Group> largest = this.groups.entrySet()
@@ -90,8 +91,9 @@ final class Survey implements Consumer<OpenHandle> {
 			.limit(this.query.limit())
 			.sorted(byAge.reversed())
 			.toList();
-		return new HandlesReport(this.open, this.forgot || this.open > this.query.limit(), largest,
-				this.oldest.stream().map((handle) -> HandlesReport.Item.of(handle, now)).toList());
+		return new HandlesReport(this.open, this.forgot || Math.max(this.open, unsettled.size()) > this.query.limit(),
+				largest, this.oldest.stream().map((handle) -> HandlesReport.Item.of(handle, now)).toList(),
+				unsettled.stream().limit(this.query.limit()).toList());
 	}
 
 	private record Key(String name, Lifetime lifetime, String owner) {

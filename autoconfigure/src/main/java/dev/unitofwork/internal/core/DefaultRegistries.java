@@ -1,8 +1,13 @@
 package dev.unitofwork.internal.core;
 
+import java.lang.ref.Cleaner;
+import java.lang.ref.Reference;
+import java.util.List;
+
 import dev.unitofwork.DisposalRegistry;
 import dev.unitofwork.ManualRegistry;
 import dev.unitofwork.Registries;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Creates the registries that belong to neither a unit nor a bean.
@@ -42,7 +47,7 @@ public final class DefaultRegistries implements Registries {
 
 	@Override
 	public ManualRegistry create(String name) {
-		return new Manual(this.tracker.newRegistry(Lifetime.MANUAL, name));
+		return new Manual(this.tracker.newRegistry(Lifetime.MANUAL, name), this.collected);
 	}
 
 	@Override
@@ -54,14 +59,35 @@ public final class DefaultRegistries implements Registries {
 
 	private static final class Manual extends RegistryView implements ManualRegistry {
 
-		Manual(Registry registry) {
+		private final Cleaner.Cleanable watch;
+
+		Manual(Registry registry, Collected collected) {
 			super(registry);
+			List<StackTraceElement> origin = registry.tracker.origins().capture(registry.name());
+			this.watch = collected.then(this, () -> reportIfOpen(registry, origin));
+		}
+
+		private static void reportIfOpen(Registry registry, @Nullable List<StackTraceElement> origin) {
+			if (!registry.isClosed()) {
+				registry.tracker.leaks().dropped(registry, origin);
+				// Its handles may still be in use. Without any, there is nothing to keep
+				// listed.
+				if (registry.isEmpty()) {
+					registry.closeAndLog();
+				}
+			}
 		}
 
 		@Override
 		public void close() {
 			Failures failures = new Failures();
-			this.registry.close(Entry.NO_OUTCOME, failures);
+			try {
+				this.registry.close(Entry.NO_OUTCOME, failures);
+			}
+			finally {
+				this.watch.clean();
+				Reference.reachabilityFence(this);
+			}
 			failures.throwIfAny();
 		}
 

@@ -24,15 +24,19 @@ public final class DefaultUnits implements Units {
 
 	private final Transactions.Source source;
 
+	private final UnitObserver observer;
+
 	private final UnitOptions options;
 
 	private final Transactions transactions;
 
-	public DefaultUnits(Tracker tracker, Transactions.Source source) {
-		this(tracker, new CallStack(), source, UnitOptions.named("unnamed"));
+	public DefaultUnits(Tracker tracker, Transactions.Source source, UnitObserver observer) {
+		this(tracker, new CallStack(), source, observer, UnitOptions.named("unnamed"));
 	}
 
-	private DefaultUnits(Tracker tracker, CallStack stack, Transactions.Source source, UnitOptions options) {
+	private DefaultUnits(Tracker tracker, CallStack stack, Transactions.Source source, UnitObserver observer,
+			UnitOptions options) {
+		this.observer = observer;
 		this.tracker = tracker;
 		this.stack = stack;
 		this.source = source;
@@ -42,7 +46,7 @@ public final class DefaultUnits implements Units {
 
 	@Override
 	public DefaultUnits with(UnitOptions options) {
-		return new DefaultUnits(this.tracker, this.stack, this.source, Objects.requireNonNull(options));
+		return new DefaultUnits(this.tracker, this.stack, this.source, this.observer, Objects.requireNonNull(options));
 	}
 
 	@Override
@@ -100,7 +104,7 @@ public final class DefaultUnits implements Units {
 	/** Begins a unit that belongs to no thread. Whoever holds the call must end it. */
 	public RootCall beginAsync(@Nullable Transaction transaction) {
 		RootCall root = newRoot(true);
-		root.unit.start(transaction);
+		root.start(transaction, this.observer);
 		return root;
 	}
 
@@ -131,7 +135,7 @@ public final class DefaultUnits implements Units {
 			}
 			RootCall root = newRoot(false);
 			Transaction transaction = this.transactions.begin(root);
-			root.unit.start(transaction);
+			root.start(transaction, this.observer);
 			this.stack.push(root);
 			if (transaction == null || !transaction.isForeign()) {
 				return root;

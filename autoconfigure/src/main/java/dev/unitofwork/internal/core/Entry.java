@@ -1,5 +1,6 @@
 package dev.unitofwork.internal.core;
 
+import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Function;
 
@@ -24,9 +25,14 @@ class Entry<T extends @Nullable Object> implements Handle<T> {
 
 	final String name;
 
-	final long openedAt;
+	long openedAt;
 
 	Thread thread = Thread.currentThread();
+
+	@Nullable List<StackTraceElement> origin;
+
+	/** Whether it was reported as overdue. */
+	boolean reported;
 
 	Registry owner;
 
@@ -54,6 +60,7 @@ class Entry<T extends @Nullable Object> implements Handle<T> {
 		this.value = value;
 		this.state = state;
 		this.openedAt = owner.tracker.now();
+		this.origin = owner.tracker.origins().capture(name);
 	}
 
 	@Override
@@ -107,12 +114,17 @@ class Entry<T extends @Nullable Object> implements Handle<T> {
 			this.resource = null;
 		}
 		this.state = State.RELEASING;
+		// The one to look at, should the release hang.
+		this.thread = Thread.currentThread();
 		return true;
 	}
 
 	/** Runs the user's release, after a claim and under no monitor. */
 	final void release(Outcome outcome, Consumer<Throwable> failures) {
 		Throwable failure = Failures.attempt(() -> releaseValue(outcome));
+		if (this.reported) {
+			this.owner.tracker.leaks().closedLate(this);
+		}
 		if (failure != null && !Failures.same(failure, outcome.failure())) {
 			this.owner.tracker.reports().countReleaseFailure();
 			failures.accept(Failures.isUnchecked(failure) ? failure
@@ -162,6 +174,14 @@ class Entry<T extends @Nullable Object> implements Handle<T> {
 		if (!this.state.isOpen()) {
 			throw new AlreadyClosedException(describe() + " " + this.state.phrase);
 		}
+	}
+
+	/** Returns whether it is still there to be reported. */
+	final boolean markReported() {
+		return locked((entry) -> {
+			this.reported = this.state.isOpen() || this.state == State.RELEASING;
+			return this.reported;
+		});
 	}
 
 	final boolean isThreadBound() {

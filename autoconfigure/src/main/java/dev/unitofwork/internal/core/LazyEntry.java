@@ -61,6 +61,8 @@ final class LazyEntry<T extends @Nullable Object> extends Entry<T> {
 				this.owner.requireNotClosed(this.name);
 				this.value = acquired.value;
 				this.thread = acquired.thread;
+				this.openedAt = acquired.openedAt;
+				this.origin = acquired.origin;
 				this.state = State.OPEN;
 				// What was opened since lazy() may be what this value is built on.
 				this.owner.makeNewest(entry);

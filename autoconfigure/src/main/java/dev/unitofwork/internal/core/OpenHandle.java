@@ -1,5 +1,6 @@
 package dev.unitofwork.internal.core;
 
+import java.util.List;
 import java.util.Locale;
 
 import org.jspecify.annotations.Nullable;
@@ -31,6 +32,26 @@ public final class OpenHandle {
 
 	public long id() {
 		return this.entry.id();
+	}
+
+	public boolean hasId(long id) {
+		return id != 0 && this.entry.id == id;
+	}
+
+	public long openedAt() {
+		return this.entry.openedAt;
+	}
+
+	public boolean isOverdue() {
+		return this.state != State.LAZY && this.owner.lifetime().isShort()
+				&& ageNanos() > this.owner.tracker.leakThresholdNanos;
+	}
+
+	/**
+	 * Returns the stack that opened it, from the user's code on, if that was captured.
+	 */
+	public @Nullable List<StackTraceElement> origin() {
+		return this.entry.origin;
 	}
 
 	public String name() {

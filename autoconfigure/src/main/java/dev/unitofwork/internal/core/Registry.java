@@ -42,6 +42,10 @@ public class Registry extends EntryList implements DisposalRegistry {
 		return this.name;
 	}
 
+	final synchronized boolean isClosed() {
+		return this.closed;
+	}
+
 	/** Whether ending it now would run no user code. */
 	public synchronized boolean isEmpty() {
 		return size() == 0;

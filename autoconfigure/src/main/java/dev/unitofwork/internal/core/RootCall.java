@@ -1,5 +1,7 @@
 package dev.unitofwork.internal.core;
 
+import java.util.Optional;
+
 import dev.unitofwork.Action;
 import dev.unitofwork.Outcome;
 import dev.unitofwork.UnitOptions;
@@ -18,11 +20,25 @@ public final class RootCall extends Call {
 
 	private final Result result;
 
+	private UnitObserver.@Nullable End observed;
+
 	RootCall(DefaultUnit unit, UnitOptions options, CallStack stack, Transactions transactions) {
 		super(unit, options);
 		this.stack = stack;
 		this.transactions = transactions;
 		this.result = new Result(unit);
+	}
+
+	void start(@Nullable Transaction transaction, UnitObserver observer) {
+		this.unit.start(transaction);
+		if (observer != UnitObserver.NONE) {
+			observe(() -> this.observed = observer.begin(this.unit, this.unit.endingThread() != null && !isForeign()));
+		}
+	}
+
+	/** What goes wrong in watching a unit is no reason for the unit to fail. */
+	private void observe(Action action) {
+		Optional.ofNullable(Failures.attempt(action)).ifPresent(this.unit::logFailure);
 	}
 
 	@Override
@@ -159,7 +175,12 @@ public final class RootCall extends Call {
 			runOutside(() -> this.unit.close(outcome, this.result));
 		}
 		this.unit.close(outcome, this.result);
-		return this.result.report();
+		Throwable failure = this.result.report();
+		UnitObserver.End end = this.observed;
+		if (end != null) {
+			observe(() -> end.ended(outcome.status(), failure));
+		}
+		return failure;
 	}
 
 	/**

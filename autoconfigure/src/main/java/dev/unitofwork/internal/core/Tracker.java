@@ -5,11 +5,13 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 
 /**
@@ -30,12 +32,21 @@ public final class Tracker {
 
 	private final Reports reports;
 
+	final long leakThresholdNanos;
+
+	private final Origins origins;
+
+	private final Leaks leaks;
+
 	private final Settings settings;
 
 	private final LongSupplier nanoTime;
 
 	public Tracker(Settings settings, LongSupplier nanoTime, Logs logs) {
 		this.reports = new Reports(logs);
+		this.leakThresholdNanos = TimeUnit.NANOSECONDS.convert(settings.leakThreshold());
+		this.origins = new Origins(settings.origins());
+		this.leaks = new Leaks(this, logs);
 		this.settings = settings;
 		this.nanoTime = nanoTime;
 	}
@@ -95,6 +106,10 @@ public final class Tracker {
 		forEach(roots(), visitor);
 	}
 
+	public void forEach(Predicate<Lifetime> lifetimes, Consumer<OpenHandle> visitor) {
+		forEach(roots().stream().filter((root) -> lifetimes.test(root.lifetime())).toList(), visitor);
+	}
+
 	void forEach(List<Registry> roots, Consumer<OpenHandle> visitor) {
 		this.reading.lock();
 		try {
@@ -121,7 +136,7 @@ public final class Tracker {
 		return this.ids.incrementAndGet();
 	}
 
-	long now() {
+	public long now() {
 		return this.nanoTime.getAsLong();
 	}
 
@@ -135,6 +150,14 @@ public final class Tracker {
 
 	public Reports reports() {
 		return this.reports;
+	}
+
+	public Origins origins() {
+		return this.origins;
+	}
+
+	public Leaks leaks() {
+		return this.leaks;
 	}
 
 }

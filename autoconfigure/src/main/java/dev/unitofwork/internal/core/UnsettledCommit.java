@@ -1,6 +1,7 @@
 package dev.unitofwork.internal.core;
 
 import java.util.List;
+import java.util.stream.StreamSupport;
 
 /**
  * A commit whose files have yet to agree with the database.
@@ -16,6 +17,13 @@ public record UnsettledCommit(String id, String directory, String reason) {
 	public interface Source {
 
 		List<UnsettledCommit> unsettled();
+
+		/** Joins sources, which it looks up only when it is asked. */
+		static Source of(Iterable<Source> sources) {
+			return () -> StreamSupport.stream(sources.spliterator(), false)
+				.flatMap((source) -> source.unsettled().stream())
+				.toList();
+		}
 
 	}
 

@@ -197,7 +197,7 @@ class UnitTests {
 
 	@Test
 	void failuresAfterTheCommitCanBeLoggedInstead() {
-		Core logging = new Core(new Settings(10, true));
+		Core logging = new Core(new Settings(10, true, Duration.ofMinutes(5), OriginMode.OFF));
 		logging.units.run((unit) -> unit.afterCommit(() -> Failures.rethrow(this.failure)));
 		assertThat(logging.tracker.reports().unreportedFailures()).isOne();
 	}

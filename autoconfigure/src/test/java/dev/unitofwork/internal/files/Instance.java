@@ -13,6 +13,7 @@ import dev.unitofwork.file.StagedDirectory;
 import dev.unitofwork.internal.core.DefaultUnit;
 import dev.unitofwork.internal.core.DefaultUnits;
 import dev.unitofwork.internal.core.Housekeeper;
+import dev.unitofwork.internal.core.UnitObserver;
 import dev.unitofwork.internal.jdbc.InitializeSchema;
 import dev.unitofwork.internal.jdbc.JdbcCommitLog;
 import dev.unitofwork.internal.tx.Managers;
@@ -63,7 +64,8 @@ final class Instance implements AutoCloseable {
 					open.postProcessBeforeInitialization(new JdbcTransactionManager(this.dataSource), "manager"));
 		}
 		Managers managers = new Managers(beans);
-		this.units = new DefaultUnits(this.core.tracker, (options) -> new SpringTransactions(managers, open, options));
+		this.units = new DefaultUnits(this.core.tracker, (options) -> new SpringTransactions(managers, open, options),
+				UnitObserver.NONE);
 		this.directories = new DefaultStagedDirectories(this.units,
 				new JdbcCommitLog(managers, InitializeSchema.ALWAYS), this.housekeeper, lockTimeout, recoveryInterval);
 	}

@@ -9,6 +9,7 @@ import java.util.stream.Stream;
 import dev.unitofwork.DisposalRegistry;
 import dev.unitofwork.UnitOfWork;
 import dev.unitofwork.Units;
+import dev.unitofwork.test.VerifyHandlesClosed;
 import org.junit.jupiter.api.Test;
 
 import org.springframework.beans.factory.annotation.Autowired;
@@ -26,6 +27,7 @@ import static org.assertj.core.api.Assertions.assertThat;
  */
 @WebMvcTest
 @ContextConfiguration(classes = SliceTests.Handler.class)
+@VerifyHandlesClosed
 class SliceTests {
 
 	@Test

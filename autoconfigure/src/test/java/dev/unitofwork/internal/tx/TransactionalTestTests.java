@@ -2,6 +2,7 @@ package dev.unitofwork.internal.tx;
 
 import dev.unitofwork.Outcome;
 import dev.unitofwork.Units;
+import dev.unitofwork.test.VerifyHandlesClosed;
 import dev.unitofwork.testing.Apps;
 import dev.unitofwork.testing.Told;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -24,6 +25,7 @@ import static org.assertj.core.api.Assertions.assertThat;
  */
 @SpringBootTest(classes = TransactionalTestTests.Application.class, webEnvironment = SpringBootTest.WebEnvironment.NONE)
 @Transactional
+@VerifyHandlesClosed
 class TransactionalTestTests {
 
 	private final Told told = new Told();

@@ -1,0 +1,48 @@
+package dev.unitofwork.autoconfigure;
+
+import dev.unitofwork.internal.actuate.HandleMetrics;
+import dev.unitofwork.internal.actuate.UnitObservations;
+import dev.unitofwork.internal.core.Tracker;
+import dev.unitofwork.internal.core.UnitObserver;
+import dev.unitofwork.internal.core.UnsettledCommit;
+import io.micrometer.core.instrument.binder.MeterBinder;
+import io.micrometer.observation.ObservationRegistry;
+
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnBooleanProperty;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Configuration;
+
+/**
+ * Meters and observations.
+ */
+@AutoConfiguration
+@ConditionalOnUnitOfWork
+public final class UnitOfWorkMicrometerAutoConfiguration {
+
+	@Configuration(proxyBeanMethods = false)
+	@ConditionalOnClass(MeterBinder.class)
+	static final class MetricsConfiguration {
+
+		@Bean
+		HandleMetrics unitOfWorkMetrics(Tracker tracker, ObjectProvider<UnsettledCommit.Source> commits) {
+			return new HandleMetrics(tracker, UnsettledCommit.Source.of(commits));
+		}
+
+	}
+
+	@Configuration(proxyBeanMethods = false)
+	@ConditionalOnClass(ObservationRegistry.class)
+	@ConditionalOnBooleanProperty("unitofwork.observations.enabled")
+	static final class ObservationConfiguration {
+
+		@Bean
+		UnitObserver unitOfWorkObserver(ObjectProvider<ObservationRegistry> registry) {
+			return new UnitObservations(() -> registry.getIfUnique(() -> ObservationRegistry.NOOP));
+		}
+
+	}
+
+}

@@ -1,0 +1,7 @@
+/**
+ * Support for applications' tests.
+ */
+@NullMarked
+package dev.unitofwork.test;
+
+import org.jspecify.annotations.NullMarked;
