@@ -11,6 +11,10 @@
 	<name>Unit of Work Auto-configuration</name>
 	<description>The API, its implementation and the Spring Boot wiring</description>
 
+	<properties>
+		<module.name>dev.unitofwork</module.name>
+	</properties>
+
 	<dependencies>
 		<dependency>
 			<groupId>org.springframework.boot</groupId>
@@ -216,6 +220,130 @@
 					</execution>
 				</executions>
 			</plugin>
+			<plugin>
+				<artifactId>maven-source-plugin</artifactId>
+			</plugin>
+			<plugin>
+				<artifactId>maven-javadoc-plugin</artifactId>
+				<configuration>
+					<excludePackageNames>dev.unitofwork.internal.*,dev.unitofwork.autoconfigure</excludePackageNames>
+					<doclint>all,-missing</doclint>
+					<notimestamp>true</notimestamp>
+					<quiet>true</quiet>
+				</configuration>
+				<executions>
+					<execution>
+						<goals>
+							<goal>jar</goal>
+						</goals>
+					</execution>
+				</executions>
+			</plugin>
 		</plugins>
 	</build>
+
+	<profiles>
+		<profile>
+			<!-- JMH benchmarks and jcstress races: see docs/performance.md. -->
+			<id>benchmarks</id>
+			<properties>
+				<jmh/>
+				<jcstress>-m quick -time 200 -iters 2 -sc false -jvmArgs -Xmx512m</jcstress>
+			</properties>
+			<dependencies>
+				<dependency>
+					<groupId>org.openjdk.jmh</groupId>
+					<artifactId>jmh-core</artifactId>
+					<version>1.37</version>
+					<scope>test</scope>
+				</dependency>
+				<dependency>
+					<groupId>org.openjdk.jcstress</groupId>
+					<artifactId>jcstress-core</artifactId>
+					<version>0.16</version>
+					<scope>test</scope>
+				</dependency>
+				<dependency>
+					<groupId>org.axonframework</groupId>
+					<artifactId>axon-messaging</artifactId>
+					<version>4.13.0</version>
+					<scope>test</scope>
+				</dependency>
+				<dependency>
+					<groupId>com.google.guava</groupId>
+					<artifactId>guava</artifactId>
+					<version>33.4.8-jre</version>
+					<scope>test</scope>
+				</dependency>
+			</dependencies>
+			<build>
+				<!-- Apart, as the generated classes look like tests. -->
+				<directory>target/benchmarks</directory>
+				<plugins>
+					<plugin>
+						<groupId>org.codehaus.mojo</groupId>
+						<artifactId>build-helper-maven-plugin</artifactId>
+						<executions>
+							<execution>
+								<goals>
+									<goal>add-test-source</goal>
+								</goals>
+								<configuration>
+									<sources>
+										<source>src/benchmarks/java</source>
+									</sources>
+								</configuration>
+							</execution>
+						</executions>
+					</plugin>
+					<plugin>
+						<artifactId>maven-compiler-plugin</artifactId>
+						<executions>
+							<execution>
+								<id>default-testCompile</id>
+								<configuration>
+									<annotationProcessorPaths>
+										<path>
+											<groupId>org.openjdk.jmh</groupId>
+											<artifactId>jmh-generator-annprocess</artifactId>
+											<version>1.37</version>
+										</path>
+										<path>
+											<groupId>org.openjdk.jcstress</groupId>
+											<artifactId>jcstress-core</artifactId>
+											<version>0.16</version>
+										</path>
+									</annotationProcessorPaths>
+								</configuration>
+							</execution>
+						</executions>
+					</plugin>
+					<plugin>
+						<groupId>org.codehaus.mojo</groupId>
+						<artifactId>exec-maven-plugin</artifactId>
+						<version>3.5.1</version>
+						<configuration>
+							<executable>${java.home}/bin/java</executable>
+							<classpathScope>test</classpathScope>
+							<workingDirectory>${project.build.directory}</workingDirectory>
+						</configuration>
+						<executions>
+							<execution>
+								<id>jmh</id>
+								<configuration>
+									<commandlineArgs>-cp %classpath dev.unitofwork.benchmarks.Benchmarks ${jmh}</commandlineArgs>
+								</configuration>
+							</execution>
+							<execution>
+								<id>races</id>
+								<configuration>
+									<commandlineArgs>-cp %classpath org.openjdk.jcstress.Main ${jcstress}</commandlineArgs>
+								</configuration>
+							</execution>
+						</executions>
+					</plugin>
+				</plugins>
+			</build>
+		</profile>
+	</profiles>
 </project>

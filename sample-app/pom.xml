@@ -12,6 +12,7 @@
 	<description>A document archive whose rows and files commit together</description>
 
 	<properties>
+		<module.name>dev.unitofwork.sample</module.name>
 		<spring-boot.run.skip>false</spring-boot.run.skip>
 		<maven.install.skip>true</maven.install.skip>
 	</properties>

@@ -11,6 +11,10 @@
 	<name>Unit of Work Starter</name>
 	<description>The one dependency that an application adds</description>
 
+	<properties>
+		<module.name>dev.unitofwork.starter</module.name>
+	</properties>
+
 	<dependencies>
 		<dependency>
 			<groupId>org.springframework.boot</groupId>
@@ -33,5 +37,10 @@
 				</includes>
 			</resource>
 		</resources>
+		<plugins>
+			<plugin>
+				<artifactId>maven-source-plugin</artifactId>
+			</plugin>
+		</plugins>
 	</build>
 </project>

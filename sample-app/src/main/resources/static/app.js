@@ -65,7 +65,7 @@ function handleItem({ name, state, ageMillis, overdue, origin }, longest) {
 	$('.name', item).textContent = name;
 	$('.age', item).textContent = `${note === 'open' ? '' : `${note} · `}${(ageMillis / 1000).toFixed(1)} s`;
 	$('.bar div', item).style.width = `${100 * ageMillis / longest}%`;
-	$('.origin', item).textContent = overdue ? origin : '';
+	$('.origin', item).textContent = (overdue && origin?.replace(/^([a-z]\w*\.)+/, '')) || '';
 	return item;
 }
 

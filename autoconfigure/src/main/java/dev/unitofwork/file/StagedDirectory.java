@@ -54,13 +54,17 @@ public interface StagedDirectory {
 	boolean exists(String path);
 
 	/**
-	 * Opens a file. If a unit of this application is committing it, this waits for that.
+	 * Opens a file. If a unit of any instance is committing it, this waits for that. It
+	 * fails rather than open a file whose commit cannot be settled.
 	 * @param path the file
 	 * @return its content, for the caller to close
 	 */
 	InputStream read(String path);
 
-	/** Returns the directory, in which only committed files are to be found. */
+	/**
+	 * Returns the directory. When you walk it, leave out the work folder
+	 * {@code .unitofwork}.
+	 */
 	Path root();
 
 }

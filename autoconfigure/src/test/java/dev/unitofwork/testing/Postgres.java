@@ -27,7 +27,12 @@ public final class Postgres {
 		String given = System.getProperty("postgres.url", "");
 		try {
 			if (given.isEmpty()) {
-				return EmbeddedPostgres.builder().start().getJdbcUrl("postgres", "postgres") + "&password=any";
+				String durable = Boolean.getBoolean("postgres.durable") ? "on" : "off";
+				return EmbeddedPostgres.builder()
+					.setServerConfig("fsync", durable)
+					.setServerConfig("synchronous_commit", durable)
+					.start()
+					.getJdbcUrl("postgres", "postgres") + "&password=any";
 			}
 			try (Connection connection = DriverManager.getConnection(given)) {
 				return connection.getMetaData().getURL().split("\\?")[0] + "?user=test&password=test";

@@ -15,9 +15,7 @@ import org.springframework.jdbc.datasource.DataSourceTransactionManager;
 import org.springframework.stereotype.Component;
 
 /**
- * A lock per archive that holds across instances. An archive's rows appear at the commit
- * and its files a moment later; the lock keeps an export on another instance out of that
- * moment.
+ * A lock per archive that holds across instances. Files change one at a time, so it keeps an export from meeting an archive that is half deleted.
  */
 @Component
 @DependsOnDatabaseInitialization

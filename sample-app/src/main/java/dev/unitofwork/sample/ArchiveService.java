@@ -66,9 +66,6 @@ class ArchiveService {
 																				// the row
 																				// does
 		}
-		unit.beforeCommit(() -> unit.open(this.locks.of(archive.id()))); // held until the
-																			// files are
-																			// in place
 		return archive;
 	}
 

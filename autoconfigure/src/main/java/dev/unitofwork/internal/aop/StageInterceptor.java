@@ -1,5 +1,6 @@
 package dev.unitofwork.internal.aop;
 
+import java.util.Arrays;
 import java.util.Objects;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
@@ -45,8 +46,7 @@ record StageInterceptor(DefaultUnits units) implements MethodInterceptor {
 		}
 		Result result = new Result(this, call, stage);
 		stage.whenComplete((value, failure) -> result.settle(value,
-				(failure instanceof CompletionException && failure.getCause() != null) ? failure.getCause() : failure,
-				false));
+				(failure instanceof CompletionException && failure.getCause() != null) ? failure.getCause() : failure));
 		return result;
 	}
 
@@ -56,8 +56,8 @@ record StageInterceptor(DefaultUnits units) implements MethodInterceptor {
 	}
 
 	/**
-	 * What the caller holds. Giving up on it, by cancellation or {@code orTimeout}, rolls
-	 * the unit back, and has no effect once the unit has begun to end.
+	 * What the caller holds. Giving up on it, by cancelling or completing it, rolls the
+	 * unit back, and has no effect once the unit has begun to end.
 	 */
 	private static final class Result extends CompletableFuture<@Nullable Object> {
 
@@ -82,20 +82,40 @@ record StageInterceptor(DefaultUnits units) implements MethodInterceptor {
 
 		@Override
 		public boolean completeExceptionally(Throwable failure) {
-			return settle(null, Objects.requireNonNull(failure), true);
+			Throwable result = giveUp(Objects.requireNonNull(failure));
+			return result != null && super.completeExceptionally(result);
 		}
 
-		boolean settle(@Nullable Object value, @Nullable Throwable thrown, boolean givenUp) {
+		@Override
+		public boolean complete(@Nullable Object fallback) {
+			Throwable result = giveUp(new CancellationException("The caller completed the result itself"));
+			if (result != null) {
+				Arrays.stream(result.getSuppressed()).forEach(this.call.unit()::logFailure);
+			}
+			return result != null && super.complete(fallback);
+		}
+
+		/** Rolls back and returns the reason, unless the unit is ending already. */
+		private @Nullable Throwable giveUp(Throwable reason) {
 			if (!this.ending.compareAndSet(false, true)) {
-				return false;
+				return null;
 			}
-			if (givenUp) {
-				this.call.unit().setRollbackOnly(); // whatever commitOn lists
-				// A minimal stage refuses to be cancelled, and just runs on.
-				Failures.attempt(() -> ((Future<?>) this.source).cancel(true));
+			this.call.giveUp(); // whatever commitOn lists
+			// A minimal stage refuses to be cancelled, and just runs on.
+			Failures.attempt(() -> ((Future<?>) this.source).cancel(true));
+			return this.interceptor.end(this.call, reason);
+		}
+
+		void settle(@Nullable Object value, @Nullable Throwable thrown) {
+			if (this.ending.compareAndSet(false, true)) {
+				Throwable failure = this.interceptor.end(this.call, thrown);
+				if (failure != null) {
+					super.completeExceptionally(failure);
+				}
+				else {
+					super.complete(value);
+				}
 			}
-			Throwable failure = this.interceptor.end(this.call, thrown);
-			return (failure != null) ? super.completeExceptionally(failure) : complete(value);
 		}
 
 	}

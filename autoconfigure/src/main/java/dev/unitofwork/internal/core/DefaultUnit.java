@@ -85,6 +85,14 @@ public final class DefaultUnit extends Registry implements Unit {
 		add("onRollback", new Steps.Callback(Steps.Phase.ROLLBACK, action), Stage.SEALED, Stage.ROLLED_BACK);
 	}
 
+	/**
+	 * For a unit without a database: adds the write that decides, after all that may
+	 * object.
+	 */
+	public void decideBy(Action action) {
+		add("the decision", new Steps.Callback(Steps.Phase.DECIDE, action), Stage.OPEN, Stage.OPEN);
+	}
+
 	private synchronized void add(String method, Steps.Step step, Stage allowed, Stage alsoAllowed) {
 		if (this.stage != allowed && this.stage != alsoAllowed) {
 			requireOpen(method);
@@ -93,11 +101,6 @@ public final class DefaultUnit extends Registry implements Unit {
 			this.steps = new Steps();
 		}
 		this.steps.add(step);
-	}
-
-	/** Whether the decision has yet to begin. */
-	public synchronized boolean isOpen() {
-		return this.stage == Stage.OPEN;
 	}
 
 	/** Refuses what can no longer affect the decision. */
@@ -215,14 +218,16 @@ public final class DefaultUnit extends Registry implements Unit {
 		return (this.steps != null) ? this.steps.next(phase) : null;
 	}
 
-	/** Returns the next step before the decision, or seals the unit if there is none. */
+	/**
+	 * Returns the next step up to the decision, and seals the unit once it is prepared.
+	 */
 	synchronized @Nullable Action nextOrSeal() {
 		Action action = next(Steps.Phase.BEFORE_COMMIT);
 		action = (action != null) ? action : next(Steps.Phase.PREPARE);
 		if (action == null && this.stage == Stage.OPEN) {
 			this.stage = Stage.SEALED;
 		}
-		return action;
+		return (action != null) ? action : next(Steps.Phase.DECIDE);
 	}
 
 	synchronized void decide(Stage decision) {

@@ -65,7 +65,7 @@ final class Steps {
 
 	enum Phase {
 
-		BEFORE_COMMIT, PREPARE, COMMIT, AFTER_COMMIT, ROLLBACK, UNKNOWN
+		BEFORE_COMMIT, PREPARE, DECIDE, COMMIT, AFTER_COMMIT, ROLLBACK, UNKNOWN
 
 	}
 
@@ -102,7 +102,7 @@ final class Steps {
 				case COMMIT -> this.participant::commit;
 				case ROLLBACK -> this.participant::rollback;
 				case UNKNOWN -> this.participant::unknown;
-				case BEFORE_COMMIT, AFTER_COMMIT -> null;
+				case BEFORE_COMMIT, DECIDE, AFTER_COMMIT -> null;
 			};
 		}
 

@@ -3,15 +3,11 @@ package dev.unitofwork.internal.files;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
-import java.util.concurrent.CountDownLatch;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
 
 import javax.sql.DataSource;
 
@@ -29,13 +25,15 @@ import org.jspecify.annotations.Nullable;
  */
 final class Commit {
 
-	private static final long MAX_PAUSE_NANOS = TimeUnit.MILLISECONDS.toNanos(20);
+	final String id;
 
-	final Thread thread = Thread.currentThread();
+	/** Holds the staged files. */
+	final Path folder;
 
-	final CountDownLatch ended = new CountDownLatch(1);
+	/** The thread that holds the paths, and so must not wait for them. */
+	volatile @Nullable Thread committer;
 
-	final DefaultUnit unit;
+	private final DefaultUnit unit;
 
 	private final Workspace workspace;
 
@@ -44,22 +42,21 @@ final class Commit {
 
 	private final Set<String> staged = new HashSet<>();
 
-	private final String id;
-
 	private boolean sealed;
 
 	/** Set while this is the one to look after a record in the journal. */
 	private @Nullable JournalRecord record;
 
-	Commit(Workspace workspace, DefaultUnit unit) {
+	Commit(Workspace workspace, ProcessFolder process, DefaultUnit unit) {
+		this.folder = process.path;
 		this.workspace = workspace;
 		this.unit = unit;
-		this.id = workspace.process.name() + "_" + workspace.nextNumber();
+		this.id = process.name() + "_" + workspace.nextNumber();
 	}
 
 	void write(String name, Content content) throws IOException {
 		String file = this.workspace.nextNumber() + ".staged";
-		Path path = this.workspace.process.path.resolve(file);
+		Path path = this.folder.resolve(file);
 		try {
 			Trees.writeAndSync(path, content);
 			change(name, file);
@@ -96,7 +93,7 @@ final class Commit {
 		return this.changes.get(name);
 	}
 
-	void prepare() throws IOException, InterruptedException, TimeoutException {
+	void prepare() throws IOException {
 		SortedMap<String, String> all;
 		synchronized (this) {
 			this.sealed = true;
@@ -110,33 +107,25 @@ final class Commit {
 		JournalRecord prepared = new JournalRecord((dataSource != null) ? this.workspace.log.identify(dataSource) : "",
 				all);
 		claim(prepared);
-		this.workspace.targets.check(prepared, this.workspace.process.path);
-		this.workspace.journal.sync(this.id);
-		Trees.sync(this.workspace.process.path);
 		if (dataSource != null) {
-			this.workspace.log.insert(dataSource, this.id, this.workspace.process.name());
+			this.workspace.log.insert(dataSource, this.id, Journal.processOf(this.id));
 		}
+		else {
+			this.unit.decideBy(() -> this.workspace.journal.markCommitted(this.id));
+		}
+		// After the insert, these also find out if someone took this process for dead.
+		this.workspace.targets.check(prepared, this.folder);
+		this.workspace.journal.sync(this.id);
+		Trees.sync(this.folder);
 	}
 
-	private void claim(JournalRecord prepared) throws IOException, InterruptedException, TimeoutException {
+	private void claim(JournalRecord prepared) throws IOException {
 		synchronized (this) {
 			this.staged.add(this.id + ".draft");
 		}
-		Path draft = Files.write(this.workspace.process.path.resolve(this.id + ".draft"), prepared.toBytes());
-		long start = System.nanoTime();
-		for (long pause = 100_000;; pause = Math.min(2 * pause, MAX_PAUSE_NANOS)) {
-			Journal.Conflict conflict = this.workspace.journal.claim(this.id, prepared, draft).orElse(null);
-			if (conflict == null) {
-				break;
-			}
-			String reason = this.workspace.recovery.clear(conflict.id());
-			if (Duration.ofNanos(System.nanoTime() - start).compareTo(this.workspace.lockTimeout) > 0) {
-				throw new TimeoutException(Text.quote(conflict.path()) + " in " + this.workspace.targets.root()
-						+ " was not free within unitofwork.files.lock-timeout. The commit " + conflict.id()
-						+ ((reason != null) ? " holds it, and is unsettled: " + reason : " holds it"));
-			}
-			TimeUnit.NANOSECONDS.sleep(pause);
-		}
+		Path draft = Files.write(this.folder.resolve(this.id + ".draft"), prepared.toBytes());
+		this.workspace.whenClear(() -> this.workspace.journal.claim(this.id, prepared, draft));
+		this.committer = Thread.currentThread();
 		synchronized (this) {
 			this.record = prepared;
 			this.staged.remove(this.id + ".draft");
@@ -146,8 +135,8 @@ final class Commit {
 	void publish() {
 		JournalRecord published = letGo();
 		Throwable failure = (published != null)
-				? Failures.attempt(() -> this.workspace.recovery.complete(this.id, published)) : null;
-		this.ended.countDown();
+				? Failures.attempt(() -> this.workspace.recovery.complete(this.id, published, false)) : null;
+		this.committer = null;
 		if (failure != null) {
 			this.workspace.recovery.handOver(this.id, true, Text.oneLine(failure.toString()));
 			throw new ResourceException(
@@ -164,7 +153,7 @@ final class Commit {
 		if (letGo() != null) {
 			this.workspace.recovery.handOver(this.id, false, "The outcome of " + this.unit.describe() + " is unknown");
 		}
-		this.ended.countDown();
+		this.committer = null;
 	}
 
 	/**
@@ -193,14 +182,13 @@ final class Commit {
 			this.changes.clear();
 		}
 		Throwable stuck = claimed ? Failures.attempt(() -> this.workspace.journal.remove(this.id)) : null;
-		this.ended.countDown();
+		this.committer = null;
 		Failures failures = new Failures();
 		if (stuck != null) {
 			this.workspace.recovery.handOver(this.id, false, Text.oneLine(stuck.toString()));
 			failures.accept(stuck);
 		}
-		files.forEach(
-				(file) -> failures.attemptAll(() -> Files.deleteIfExists(this.workspace.process.path.resolve(file))));
+		files.forEach((file) -> failures.attemptAll(() -> Files.deleteIfExists(this.folder.resolve(file))));
 		failures.throwIfAny();
 	}
 

@@ -1,5 +1,6 @@
 package dev.unitofwork.internal.files;
 
+import java.io.IOException;
 import java.util.Comparator;
 import java.util.Map;
 import java.util.concurrent.ConcurrentSkipListMap;
@@ -40,13 +41,17 @@ final class Commits implements Participant {
 		return commits;
 	}
 
-	Commit in(Workspace workspace) {
+	Commit in(Workspace workspace) throws IOException {
 		if (this.sealed) {
 			throw new AlreadyClosedException("It is too late to change files: those of " + this.unit.describe()
 					+ " are final. Start a new unit for further work");
 		}
-		Commit commit = this.commits.computeIfAbsent(workspace, (key) -> new Commit(key, this.unit));
-		workspace.commits.put(this.unit, commit);
+		Commit commit = this.commits.get(workspace);
+		if (commit == null) {
+			ProcessFolder process = workspace.recovery.process();
+			commit = this.commits.computeIfAbsent(workspace, (key) -> new Commit(key, process, this.unit));
+			workspace.commits.put(this.unit, commit);
+		}
 		return commit;
 	}
 

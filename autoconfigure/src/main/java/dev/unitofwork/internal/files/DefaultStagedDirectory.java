@@ -2,14 +2,12 @@ package dev.unitofwork.internal.files;
 
 import java.io.IOException;
 import java.io.InputStream;
-import java.io.InterruptedIOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.concurrent.TimeUnit;
 
 import dev.unitofwork.Body;
 import dev.unitofwork.Resource;
@@ -79,7 +77,7 @@ final class DefaultStagedDirectory implements StagedDirectory {
 		return this.workspace.targets.root();
 	}
 
-	private Commit commit() {
+	private Commit commit() throws IOException {
 		return this.units.current().shared(this.commits).in(this.workspace);
 	}
 
@@ -89,30 +87,11 @@ final class DefaultStagedDirectory implements StagedDirectory {
 		if (change != null && change.isEmpty()) {
 			return Optional.empty();
 		}
-		if (change != null && Files.exists(this.workspace.process.path.resolve(change))) {
-			return Optional.of(this.workspace.process.path.resolve(change));
+		if (own != null && change != null && Files.exists(own.folder.resolve(change))) {
+			return Optional.of(own.folder.resolve(change));
 		}
-		for (Commit other : this.workspace.commits.values()) {
-			// From the moment that the database is asked, its rows may be ahead of the
-			// file.
-			if (other.changeOf(name) != null && !other.unit.isOpen() && !other.thread.equals(Thread.currentThread())) {
-				awaitEnd(other);
-			}
-		}
+		this.workspace.awaitCurrent(name);
 		return Optional.of(root().resolve(name));
-	}
-
-	private void awaitEnd(Commit commit) throws IOException {
-		try {
-			if (!commit.ended.await(TimeUnit.NANOSECONDS.convert(this.workspace.lockTimeout), TimeUnit.NANOSECONDS)) {
-				throw new IOException(commit.unit.describe() + " did not finish committing it within "
-						+ "unitofwork.files.lock-timeout");
-			}
-		}
-		catch (InterruptedException ex) {
-			Thread.currentThread().interrupt();
-			throw new InterruptedIOException("Interrupted while " + commit.unit.describe() + " was committing it");
-		}
 	}
 
 	private <R> R with(String verb, String path, Body<String, R, IOException> operation) {
@@ -120,8 +99,7 @@ final class DefaultStagedDirectory implements StagedDirectory {
 			return operation.call(this.workspace.targets.nameOf(path));
 		}
 		catch (IOException ex) {
-			throw new UncheckedIOException(
-					"Could not " + verb + " " + Text.quote(path) + " in " + root() + ": " + Text.oneLine(ex.toString()),
+			throw new UncheckedIOException("Could not " + verb + " " + Text.quote(path) + " in " + root() + ": " + ex,
 					ex);
 		}
 	}

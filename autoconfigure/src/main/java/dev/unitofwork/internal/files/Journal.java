@@ -9,6 +9,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 
 /**
@@ -43,18 +44,26 @@ final class Journal {
 	 */
 	Optional<Conflict> claim(String id, JournalRecord record, Path draft) throws IOException {
 		return ProcessFolder.exclusively(this.work, () -> {
-			Set<String> ids = ids();
-			this.known.keySet().retainAll(ids);
-			for (String other : ids) {
-				Optional<String> path = readIfPossible(other).flatMap(record::overlap);
-				if (path.isPresent()) {
-					return Optional.of(new Conflict(other, path.get()));
-				}
+			Optional<Conflict> conflict = find(record::overlap, Set.of());
+			if (conflict.isEmpty()) {
+				Files.move(draft, this.folder.resolve(id + PREPARED), StandardCopyOption.ATOMIC_MOVE);
+				this.known.put(id, record);
 			}
-			Files.move(draft, this.folder.resolve(id + PREPARED), StandardCopyOption.ATOMIC_MOVE);
-			this.known.put(id, record);
-			return Optional.empty();
+			return conflict;
 		});
+	}
+
+	/** Returns a record for which a test finds a path, apart from the ignored ones. */
+	Optional<Conflict> find(Function<JournalRecord, Optional<String>> test, Set<String> ignored) throws IOException {
+		Set<String> ids = ids();
+		this.known.keySet().retainAll(ids);
+		for (String id : ids) {
+			Optional<String> path = ignored.contains(id) ? Optional.empty() : readIfPossible(id).flatMap(test);
+			if (path.isPresent()) {
+				return Optional.of(new Conflict(id, path.get()));
+			}
+		}
+		return Optional.empty();
 	}
 
 	private Optional<JournalRecord> readIfPossible(String id) throws IOException {
@@ -64,7 +73,10 @@ final class Journal {
 			this.known.put(id, record);
 			return Optional.of(record);
 		}
-		catch (NoSuchFileException | JournalRecord.Unreadable ex) {
+		catch (JournalRecord.Unreadable ex) {
+			return Optional.of(ex.legible);
+		}
+		catch (NoSuchFileException ex) {
 			return Optional.empty();
 		}
 	}
@@ -97,10 +109,8 @@ final class Journal {
 
 	/** Makes a record its own decision. */
 	void markCommitted(String id) throws IOException {
-		if (!isMarkedCommitted(id)) {
-			ProcessFolder.exclusively(this.work, () -> Files.move(this.folder.resolve(id + PREPARED),
-					this.folder.resolve(id + COMMITTED), StandardCopyOption.ATOMIC_MOVE));
-		}
+		ProcessFolder.exclusively(this.work, () -> Files.move(this.folder.resolve(id + PREPARED),
+				this.folder.resolve(id + COMMITTED), StandardCopyOption.ATOMIC_MOVE));
 		Trees.sync(this.folder);
 	}
 

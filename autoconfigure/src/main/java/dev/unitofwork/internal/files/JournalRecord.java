@@ -67,6 +67,10 @@ final class JournalRecord {
 			.or(() -> common(this.folders, other.files));
 	}
 
+	Optional<String> changeOf(String path) {
+		return Optional.of(path).filter((name) -> this.files.contains(fold(name)));
+	}
+
 	private static Optional<String> common(Set<String> one, Set<String> other) {
 		return (one.size() > other.size()) ? common(other, one) : one.stream().filter(other::contains).findFirst();
 	}
@@ -84,20 +88,27 @@ final class JournalRecord {
 		// An editor on Windows may have been at it.
 		String text = new String(bytes, StandardCharsets.UTF_8).replace("\r\n", "\n").replace("\uFEFF", "");
 		List<String> lines = text.lines().toList();
-		if (lines.size() > 0 && lines.get(0).matches(HEADER + "[0-9]+") && !lines.get(0).equals(HEADER + VERSION)) {
+		SortedMap<String, String> changes = new TreeMap<>();
+		String database = "";
+		for (String line : lines) {
+			String[] words = line.split(" ", -1);
+			if (line.startsWith("database ")) {
+				database = decode(words[1]);
+			}
+			else if (line.startsWith("write ") || line.startsWith("delete ")) {
+				changes.put(decode(words[1]), (words.length > 2) ? words[2] : "");
+			}
+		}
+		JournalRecord record = new JournalRecord(database, changes);
+		if (!lines.isEmpty() && lines.get(0).matches(HEADER + "[0-9]+") && !lines.get(0).equals(HEADER + VERSION)) {
 			throw new Unreadable("It has journal version " + lines.get(0).substring(HEADER.length())
-					+ ", and this release reads version " + VERSION, false);
+					+ ", and this release reads version " + VERSION, false, record);
 		}
 		int end = text.lastIndexOf("\nend ") + 1;
-		if (lines.size() < 3 || !text.substring(end).strip().equals(trailerOf(text.substring(0, end)).strip())) {
-			throw new Unreadable("Its journal record is torn", true);
+		if (end == 0 || !text.substring(end).strip().equals(trailerOf(text.substring(0, end)).strip())) {
+			throw new Unreadable("Its journal record is torn", true, record);
 		}
-		SortedMap<String, String> changes = new TreeMap<>();
-		for (String line : lines.subList(2, (int) text.substring(0, end).lines().count())) {
-			String[] words = line.split(" ", -1);
-			changes.put(decode(words[1]), (words.length > 2) ? words[2] : "");
-		}
-		return new JournalRecord(decode(lines.get(1).substring("database ".length())), changes);
+		return record;
 	}
 
 	private static String trailerOf(String body) {
@@ -111,7 +122,12 @@ final class JournalRecord {
 	}
 
 	private static String decode(String text) {
-		return URLDecoder.decode(text, StandardCharsets.UTF_8);
+		try {
+			return URLDecoder.decode(text, StandardCharsets.UTF_8);
+		}
+		catch (IllegalArgumentException ex) {
+			return text; // torn, as its CRC will show
+		}
 	}
 
 	/** A record that is torn, or of a newer version. */
@@ -121,8 +137,12 @@ final class JournalRecord {
 
 		final boolean torn;
 
-		Unreadable(String message, boolean torn) {
+		/** The paths that can be made out, which stay locked. */
+		final transient JournalRecord legible;
+
+		Unreadable(String message, boolean torn, JournalRecord legible) {
 			super(message);
+			this.legible = legible;
 			this.torn = torn;
 		}
 

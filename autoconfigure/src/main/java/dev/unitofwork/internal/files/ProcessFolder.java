@@ -6,14 +6,17 @@ import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermission;
 import java.time.Duration;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.TimeoutException;
 import java.util.regex.Pattern;
 
 import dev.unitofwork.Outcome;
 import dev.unitofwork.Resource;
+import dev.unitofwork.internal.core.Failures;
 import dev.unitofwork.resource.Locks;
 import org.jspecify.annotations.Nullable;
 
@@ -43,6 +46,11 @@ final class ProcessFolder implements AutoCloseable {
 		this.path = path;
 		this.recipe = Locks.file(path.resolve(LOCK), timeout);
 		this.lock = acquire(this.recipe);
+		if (Trees.isPosix(path)) {
+			// A backup in this JVM that opened and closed the file would drop the lock.
+			Failures.attempt(
+					() -> Files.setPosixFilePermissions(path.resolve(LOCK), Set.of(PosixFilePermission.OWNER_WRITE)));
+		}
 	}
 
 	/** Creates a folder for this process. */

@@ -6,6 +6,7 @@ import java.nio.file.Path;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -43,6 +44,9 @@ final class Recovery {
 
 	private final Map<String, String> unsettled = new ConcurrentSkipListMap<>();
 
+	/** Those of the unsettled that recovery has tried. Guarded by the lock. */
+	private final Set<String> failed = new HashSet<>();
+
 	/**
 	 * By id, the databases of the rows that are done with. They are deleted in batches.
 	 */
@@ -52,28 +56,51 @@ final class Recovery {
 
 	private final Journal journal;
 
-	private final ProcessFolder process;
+	private final Lock renewing = new ReentrantLock();
+
+	private volatile ProcessFolder process;
 
 	private final Path work;
 
 	private final CommitLog log;
 
-	Recovery(Targets targets, Journal journal, ProcessFolder process, CommitLog log) {
+	Recovery(Targets targets, Journal journal, CommitLog log) throws IOException {
 		this.targets = targets;
 		this.journal = journal;
-		this.process = process;
+
 		this.work = targets.root().resolve(Targets.WORK);
 		this.log = log;
+		this.process = ProcessFolder.create(this.work);
+		Trees.sync(this.work);
+	}
+
+	/**
+	 * Returns this process's folder: a new one, if the old was deleted or taken for dead.
+	 */
+	ProcessFolder process() throws IOException {
+		if (!this.process.isIntact()) {
+			this.renewing.lock();
+			try {
+				ProcessFolder lost = this.process;
+				if (!lost.isIntact()) {
+					logger.warn(lost.path + " is gone, and is replaced. Nothing may clean, or read from, that folder");
+					this.process = ProcessFolder.create(this.work);
+					Trees.sync(this.work);
+					lost.close();
+				}
+			}
+			finally {
+				this.renewing.unlock();
+			}
+		}
+		return this.process;
 	}
 
 	/**
 	 * The steps after a decision to commit, for a running unit and for recovery alike.
 	 */
-	void complete(String id, JournalRecord record) throws IOException {
-		if (record.database.isEmpty()) {
-			this.journal.markCommitted(id);
-		}
-		this.targets.publish(record, this.work.resolve(Journal.processOf(id)));
+	void complete(String id, JournalRecord record, boolean again) throws IOException {
+		this.targets.publish(record, this.work.resolve(Journal.processOf(id)), again);
 		this.journal.remove(id);
 		if (!record.database.isEmpty() && isOwn(id)) {
 			this.spentRows.put(id, record.database);
@@ -90,7 +117,8 @@ final class Recovery {
 		try {
 			Set<String> processes = new TreeSet<>(ProcessFolder.list(this.work));
 			Set<String> ids = ids();
-			this.unsettled.keySet().removeIf((id) -> !ids.contains(id) && !this.own.containsKey(id));
+			this.unsettled.keySet().removeIf((id) -> !ids.contains(id) && !(isOwn(id) && this.own.containsKey(id)));
+			this.failed.retainAll(ids);
 			for (String id : ids) {
 				if (!processes.contains(Journal.processOf(id)) && ids().contains(id)) {
 					orphan(id);
@@ -120,21 +148,25 @@ final class Recovery {
 	}
 
 	/**
-	 * Tries to settle a record that is in a writer's way.
-	 * @return why it is still there, if that is known
+	 * Tries to settle a record that is in someone's way.
+	 * @return why that failed, or {@code null} if there is still hope
 	 */
-	@Nullable String clear(String id) throws IOException {
-		// If it is taken, recovery is at work already, and the writer must mind its
+	@Nullable String clear(String id) {
+		// If it is taken, recovery is at work already, and the caller must mind its
 		// timeout.
-		if (ProcessFolder.isName(Journal.processOf(id)) && this.lock.tryLock()) {
-			try {
+		if (!this.lock.tryLock()) {
+			return null;
+		}
+		try {
+			if (ProcessFolder.isName(Journal.processOf(id))) {
 				attempt("clean up after " + id, () -> recover(Journal.processOf(id)));
 			}
-			finally {
-				this.lock.unlock();
-			}
+			// One that was handed over just now has yet to be tried.
+			return this.failed.contains(id) ? this.unsettled.get(id) : null;
 		}
-		return this.unsettled.get(id);
+		finally {
+			this.lock.unlock();
+		}
 	}
 
 	private void recover(String name) throws IOException, SQLException {
@@ -187,7 +219,7 @@ final class Recovery {
 		}
 		boolean committed = decided || (!record.database.isEmpty() && this.log.isCommitted(record.database, id));
 		if (committed) {
-			complete(id, record);
+			complete(id, record, true);
 		}
 		else {
 			this.journal.remove(id);
@@ -200,6 +232,7 @@ final class Recovery {
 
 	private void report(String id, Throwable failure) {
 		String reason = Text.oneLine(failure.toString());
+		this.failed.add(id);
 		if (!reason.equals(this.unsettled.put(id, reason))) {
 			logger.warn("Cannot settle the file commit " + Text.quote(id) + " in " + this.targets.root()
 					+ ", so it is kept: " + reason);
@@ -220,11 +253,11 @@ final class Recovery {
 	/** Settles what it can, and leaves the rest to the next process. */
 	void close() throws IOException {
 		this.lock.lock();
-		try (this.process) {
+		try (ProcessFolder folder = this.process) {
 			attempt("clean up", () -> {
-				recover(this.process.name());
+				recover(folder.name());
 				if (this.own.isEmpty()) {
-					delete(this.process);
+					delete(folder);
 				}
 			});
 		}

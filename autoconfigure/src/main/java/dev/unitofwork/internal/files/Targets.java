@@ -10,14 +10,20 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.attribute.BasicFileAttributes;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
 
 import dev.unitofwork.internal.core.Failures;
 import dev.unitofwork.internal.core.Text;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The committed files of a directory: which paths are allowed, and how they change.
@@ -35,6 +41,10 @@ record Targets(Path root) {
 	 * resolved.
 	 */
 	String nameOf(String path) throws IOException {
+		return nameOf(path, true);
+	}
+
+	private String nameOf(String path, boolean followLast) throws IOException {
 		Path relative = RelativePaths.parse(this.root, path);
 		if (relative.toString().isEmpty() || path.endsWith("/")) {
 			throw new IllegalArgumentException(Text.quote(path) + " does not name a file");
@@ -42,16 +52,17 @@ record Targets(Path root) {
 		Path file = this.root.resolve(relative);
 		Path folder = existingFolderOf(file);
 		try {
-			if (Files.isSymbolicLink(file)) {
+			if (followLast && Files.isSymbolicLink(file)) {
 				requireInside(path, file.toRealPath());
 			}
 			return requireInside(path, folder.toRealPath().resolve(folder.relativize(file)));
 		}
 		catch (NoSuchFileException ex) {
-			if (Files.isSymbolicLink(file) || Files.isSymbolicLink(folder) || folder.equals(this.root)) {
+			if ((followLast && Files.isSymbolicLink(file)) || Files.isSymbolicLink(folder)
+					|| folder.equals(this.root)) {
 				throw new IllegalArgumentException(Text.quote(path) + " goes through a link that leads nowhere", ex);
 			}
-			return nameOf(path); // someone's delete took the folder with it
+			return nameOf(path, followLast); // someone's delete took the folder with it
 		}
 	}
 
@@ -84,6 +95,7 @@ record Targets(Path root) {
 			boolean write = !change.getValue().isEmpty();
 			Path folder = existingFolderOf(target);
 			if (write) {
+				requireStaged(name, staging.resolve(change.getValue()));
 				folder = checkWrite(name, folder, record, staging);
 				if (Trees.isPosix(target) && Files.isRegularFile(target)) {
 					Files.setPosixFilePermissions(staging.resolve(change.getValue()),
@@ -142,45 +154,66 @@ record Targets(Path root) {
 		}
 	}
 
+	private static void requireStaged(String name, Path staged) throws IOException {
+		if (Files.notExists(staged)) {
+			throw new NoSuchFileException(staged.toString(), name, "the staged content was deleted by someone else");
+		}
+	}
+
 	/**
-	 * Applies a record's changes, all that it can. Applying them again changes nothing.
+	 * Applies a record's changes, all that it can.
+	 * @param again whether some may have been applied before, so that their staged files
+	 * are gone
 	 */
-	void publish(JournalRecord record, Path staging) throws IOException {
+	void publish(JournalRecord record, Path staging, boolean again) throws IOException {
 		Failures failures = new Failures();
 		Set<String> folders = new HashSet<>(List.of(""));
+		Map<String, String> done = new HashMap<>();
+		Map<String, Path> writes = new TreeMap<>();
+		List<String> deletes = new ArrayList<>();
 		record.changes.forEach((name, staged) -> {
 			folders.addAll(JournalRecord.foldersOf(name));
 			if (staged.isEmpty()) {
-				failures.attemptAll(() -> delete(nameOf(name)));
+				deletes.add(name);
+			}
+			else if (again && Files.notExists(staging.resolve(staged))) {
+				done.put(JournalRecord.fold(name), name);
+			}
+			else {
+				writes.put(name, staging.resolve(staged));
 			}
 		});
-		record.changes.forEach((name, staged) -> {
-			if (!staged.isEmpty()) {
-				failures.attemptAll(() -> move(staging.resolve(staged), this.root.resolve(nameOf(name))));
+		Set<String> emptied = new TreeSet<>(Comparator.reverseOrder());
+		deletes.forEach((name) -> failures.attemptAll(() -> {
+			if (delete(name, done.get(JournalRecord.fold(name)))) {
+				emptied.addAll(JournalRecord.foldersOf(name));
 			}
-		});
+		}));
+		writes.forEach((name, staged) -> failures.attemptAll(() -> move(name, staged)));
+		// Fails for each folder that is not empty, as it should.
+		emptied.stream()
+			.map(this.root::resolve)
+			.filter((folder) -> Files.isDirectory(folder, LinkOption.NOFOLLOW_LINKS))
+			.forEach((folder) -> Failures.attempt(() -> Files.delete(folder)));
 		folders.forEach((folder) -> failures.attemptAll(() -> Trees.syncIfFolder(this.root.resolve(folder))));
 		failures.throwIfAny();
 	}
 
-	private void delete(String name) throws IOException {
-		Path target = this.root.resolve(name);
-		if (Files.exists(target, LinkOption.NOFOLLOW_LINKS) && !Files.isDirectory(target, LinkOption.NOFOLLOW_LINKS)) {
-			Files.delete(target);
-		}
-		for (String folder : JournalRecord.foldersOf(name)) {
-			Path path = this.root.resolve(folder);
-			// Fails for a folder that is not empty, which is where to stop.
-			if (Files.isDirectory(path, LinkOption.NOFOLLOW_LINKS)
-					&& Failures.attempt(() -> Files.delete(path)) != null) {
-				return;
-			}
-		}
+	/**
+	 * Spares a file that was published under a name that the file system takes for the
+	 * same.
+	 */
+	private boolean delete(String name, @Nullable String published) throws IOException {
+		Path target = this.root.resolve(nameOf(name, false));
+		return Files.exists(target, LinkOption.NOFOLLOW_LINKS) && !Files.isDirectory(target, LinkOption.NOFOLLOW_LINKS)
+				&& (published == null || !Files.isSameFile(target, this.root.resolve(published)))
+				&& Files.deleteIfExists(target);
 	}
 
-	private static void move(Path staged, Path target) throws IOException {
+	private void move(String name, Path staged) throws IOException {
+		Path target = this.root.resolve(nameOf(name, false));
 		Path folder = Objects.requireNonNull(target.getParent());
-		for (int attempt = 1; !Files.notExists(staged); attempt++) {
+		for (int attempt = 1;; attempt++) {
 			try {
 				if (!Files.isDirectory(folder)) {
 					Files.createDirectories(folder);
@@ -189,6 +222,7 @@ record Targets(Path root) {
 				return;
 			}
 			catch (NoSuchFileException | FileAlreadyExistsException ex) {
+				requireStaged(name, staged);
 				// Another commit may just have deleted the folder's last file.
 				if (attempt == ATTEMPTS) {
 					throw ex;

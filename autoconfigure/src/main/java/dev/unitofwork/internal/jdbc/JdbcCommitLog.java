@@ -7,10 +7,12 @@ import java.sql.Statement;
 import java.util.Collection;
 import java.util.List;
 import java.util.Objects;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.regex.Pattern;
 
 import javax.sql.DataSource;
 
+import dev.unitofwork.Block;
 import dev.unitofwork.Body;
 import dev.unitofwork.internal.core.CommitLog;
 import dev.unitofwork.internal.core.Databases;
@@ -33,6 +35,8 @@ public final class JdbcCommitLog implements CommitLog {
 			+ "(id VARCHAR(64) NOT NULL PRIMARY KEY, process_id VARCHAR(64) NOT NULL)";
 
 	private static final String INSERT = "INSERT INTO unitofwork_commit (id, process_id) VALUES (?, ?)";
+
+	private static final String READ_ONLY = "25006";
 
 	/** How long one attempt waits for a commit that is in flight. */
 	private static final int PATIENCE_SECONDS = 10;
@@ -120,15 +124,9 @@ public final class JdbcCommitLog implements CommitLog {
 
 	@Override
 	public boolean isCommitted(@Nullable String database, String id) throws SQLException {
-		if (database != null) {
-			return hasRow(find(database), id);
-		}
-		for (DataSource dataSource : this.databases.all()) {
-			if (hasTable(dataSource) && hasRow(dataSource, id)) {
-				return true;
-			}
-		}
-		return false;
+		AtomicBoolean found = new AtomicBoolean();
+		onEach(database, (dataSource) -> found.compareAndSet(false, hasRow(dataSource, id)));
+		return found.get();
 	}
 
 	/**
@@ -152,32 +150,42 @@ public final class JdbcCommitLog implements CommitLog {
 
 	@Override
 	public void deleteRows(String database, Collection<String> ids) throws SQLException {
-		commit(find(database), "DELETE FROM unitofwork_commit WHERE id = ?", ids.stream().map(List::of).toList());
+		onEach(database, (dataSource) -> commit(dataSource, "DELETE FROM unitofwork_commit WHERE id = ?",
+				ids.stream().map(List::of).toList()));
 	}
 
 	@Override
 	public void deleteRowsOf(String process) throws SQLException {
-		for (DataSource dataSource : this.databases.all()) {
-			if (hasTable(dataSource)) {
-				commit(dataSource, "DELETE FROM unitofwork_commit WHERE process_id = ?", List.of(List.of(process)));
-			}
-		}
+		onEach(null, (dataSource) -> commit(dataSource, "DELETE FROM unitofwork_commit WHERE process_id = ?",
+				List.of(List.of(process))));
 	}
 
-	private DataSource find(String database) throws SQLException {
-		SQLException unreachable = null;
+	/**
+	 * Works on the named database, or else on all that have the table, but on no read
+	 * replica.
+	 */
+	private void onEach(@Nullable String database, Block<DataSource, SQLException> work) throws SQLException {
+		SQLException failure = null;
 		for (DataSource dataSource : this.databases.all()) {
 			try {
-				if (database.equals(alone(dataSource, this.names::of))) {
-					return dataSource;
+				if (database == null && hasTable(dataSource)) {
+					work.run(dataSource);
+				}
+				else if (database != null && database.equals(alone(dataSource, this.names::of))) {
+					work.run(dataSource);
+					return;
 				}
 			}
 			catch (SQLException ex) {
-				unreachable = ex;
+				failure = (database == null && hasState(ex, READ_ONLY)) ? failure : ex;
 			}
 		}
-		throw (unreachable != null) ? unreachable
-				: new SQLException("It was written against another database, " + Text.quote(database));
+		if (failure != null) {
+			throw failure;
+		}
+		if (database != null) {
+			throw new SQLException("It was written against another database, " + Text.quote(database));
+		}
 	}
 
 	private static void commit(DataSource dataSource, String sql, List<List<String>> rows) throws SQLException {

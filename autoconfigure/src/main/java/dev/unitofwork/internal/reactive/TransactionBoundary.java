@@ -34,25 +34,31 @@ final class TransactionBoundary extends Boundary {
 
 	@Override
 	Context share(Context context) {
-		return TransactionContextManager.getOrCreateContext()
-			.apply(TransactionContextManager.getOrCreateContextHolder().apply(context));
+		// An independent unit gets a transaction context of its own, rather than
+		// suspending the
+		// caller's: after a cancellation, the caller goes on before this one has rolled
+		// back.
+		Context base = (this.units.options().propagation() == Propagation.REQUIRES_NEW) ? Context.empty() : context;
+		return context.putAll(TransactionContextManager.getOrCreateContext()
+			.apply(TransactionContextManager.getOrCreateContextHolder().apply(base))
+			.readOnly());
 	}
 
 	@Override
 	Mono<Entered> enter(@Nullable DefaultUnit running) {
 		UnitOptions options = this.units.options();
-		boolean independent = options.propagation() == Propagation.REQUIRES_NEW;
+
 		return TransactionSynchronizationManager.forCurrentTransaction().flatMap((synchronizations) -> {
 			// A unit that ends with the running transaction is among its
 			// synchronizations.
 			ReactiveCompletion tied = ReactiveCompletion.among(synchronizations, this.manager);
-			if (!independent && tied != null && tied.unit().isRunning()) {
+			if (tied != null && tied.unit().isRunning()) {
 				return Mono.just(join(tied.unit()));
 			}
 			if (!options.transactional() && (running != null || !synchronizations.isActualTransactionActive())) {
 				return super.enter(running);
 			}
-			boolean fresh = independent || tied != null || !synchronizations.isSynchronizationActive();
+			boolean fresh = tied != null || !synchronizations.isSynchronizationActive();
 			int propagation = !fresh ? TransactionDefinition.PROPAGATION_REQUIRED : options.transactional()
 					? TransactionDefinition.PROPAGATION_REQUIRES_NEW : TransactionDefinition.PROPAGATION_NOT_SUPPORTED;
 			return this.manager.getReactiveTransaction(definition(options, propagation))

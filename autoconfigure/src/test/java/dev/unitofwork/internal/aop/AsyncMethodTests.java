@@ -127,6 +127,15 @@ class AsyncMethodTests {
 	}
 
 	@Test
+	void aFallbackOnTheResultRollsBack() {
+		assertThat(this.service.stage(this::watched)
+			.toCompletableFuture()
+			.completeOnTimeout("fallback", 1, TimeUnit.MILLISECONDS)
+			.join()).isEqualTo("fallback");
+		this.told.assertWas(Status.ROLLED_BACK);
+	}
+
+	@Test
 	void cancellingIsTooLateOnceTheCommitIsUnderWay() {
 		AtomicReference<CompletableFuture<String>> result = new AtomicReference<>();
 		result.set(this.service.stage(() -> {

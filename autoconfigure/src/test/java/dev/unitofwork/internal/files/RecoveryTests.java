@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.sql.SQLException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -12,9 +13,13 @@ import java.util.Map;
 import java.util.Set;
 import java.util.zip.CRC32;
 
+import javax.sql.DataSource;
+
 import dev.unitofwork.AfterCommitException;
 import dev.unitofwork.OutcomeUnknownException;
 import dev.unitofwork.UnitRolledBackException;
+import dev.unitofwork.internal.jdbc.InitializeSchema;
+import dev.unitofwork.internal.jdbc.JdbcCommitLog;
 import dev.unitofwork.testing.Postgres;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Assumptions;
@@ -30,6 +35,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 import org.springframework.boot.test.system.CapturedOutput;
 import org.springframework.boot.test.system.OutputCaptureExtension;
+import org.springframework.jdbc.datasource.DriverManagerDataSource;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
@@ -117,7 +123,8 @@ class RecoveryTests {
 		assertThat(this.instance.directories.unsettled()).singleElement().asString().contains("injected");
 		assertThatExceptionOfType(UnitRolledBackException.class).isThrownBy(() -> this.instance.commit("a", "blocked"))
 			.havingCause()
-			.withMessageContainingAll("'a'", "lock-timeout", "unsettled");
+			.withMessageContainingAll("'a'", "unsettled");
+		assertThatThrownBy(() -> this.instance.store.read("a")).hasMessageContaining("is held by the commit");
 		fail(this.instance, "nothing");
 		assertSettledAs("new");
 	}
@@ -137,6 +144,7 @@ class RecoveryTests {
 		assertThatExceptionOfType(OutcomeUnknownException.class).isThrownBy(() -> this.instance.commit("a", "new"));
 		assertThat(Instance.published(this.root)).containsEntry("a", "old");
 		assertThat(this.instance.directories.unsettled()).hasSize(1);
+		assertThat(this.instance.store.read("a")).hasContent(content);
 		assertSettledAs(content);
 	}
 
@@ -166,7 +174,8 @@ class RecoveryTests {
 	@Test
 	void aRecordOfANewerVersionIsKeptAndReported() throws IOException {
 		Path record = leaveRecord(this.url);
-		assertKept(Files.writeString(record, "unitofwork-journal 2\nanything"), "version 2");
+		assertKept(Files.writeString(record, "unitofwork-journal 2\nanything\nwrite a and more"), "version 2");
+		assertThatThrownBy(() -> this.instance.commit("a", "later")).rootCause().hasMessageContaining("version 2");
 		this.instance.commit("b", "still works");
 	}
 
@@ -195,6 +204,38 @@ class RecoveryTests {
 		Assumptions.assumeTrue(System.getProperty("sun.jnu.encoding").equals("UTF-8"));
 		this.instance.directories.recover();
 		assertThat(Instance.published(this.root)).isEqualTo(Map.of("b/c é", "text"));
+	}
+
+	@Test
+	void aUnitWhoseFolderIsTakenAwayFailsAndTheNextWorks() throws IOException {
+		Path work = this.root.resolve(".unitofwork");
+		assertThatExceptionOfType(UnitRolledBackException.class).isThrownBy(() -> this.instance.units.run((unit) -> {
+			this.instance.put("b", "new");
+			Files.delete(work.resolve(Instance.work(this.root).iterator().next()));
+		})).havingCause().withMessageContaining("deleted by someone else");
+		assertSettledAs("old");
+		Trees.delete(work.resolve(ProcessFolder.list(work).get(0)));
+		this.instance.commit("a", "new");
+		assertSettledAs("new");
+	}
+
+	@Test
+	void withoutADatabaseADecisionThatCannotBeWrittenIsARollback() throws IOException {
+		try (Instance alone = new Instance("none").open(this.root)) {
+			fail(alone, "move .*committed");
+			assertThatExceptionOfType(UnitRolledBackException.class).isThrownBy(() -> alone.commit("a", "new"));
+		}
+		assertSettledAs("old");
+	}
+
+	@Test
+	void aReadReplicaIsPassedOver() throws SQLException {
+		DataSource replica = new DriverManagerDataSource(this.url + "&options=-c%20default_transaction_read_only=on");
+		JdbcCommitLog log = new JdbcCommitLog(() -> List.of(replica, this.instance.dataSource), InitializeSchema.NEVER);
+		log.insert(this.instance.dataSource, "id", "process");
+		assertThat(log.isCommitted(log.identify(replica), "id")).isTrue();
+		log.deleteRowsOf("process");
+		assertThat(log.isCommitted(null, "id")).isFalse();
 	}
 
 	private void assertKept(Path record, String reason) throws IOException {

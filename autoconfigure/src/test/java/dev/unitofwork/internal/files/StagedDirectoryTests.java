@@ -225,6 +225,22 @@ class StagedDirectoryTests {
 	}
 
 	@Test
+	void onlyFoldersThatADeleteLeavesEmptyGo() throws IOException {
+		Path inbox = Files.createDirectory(this.root.resolve("inbox"));
+		Files.setPosixFilePermissions(this.root.resolve("folder"), PosixFilePermissions.fromString("rwx------"));
+		Files.createSymbolicLink(this.root.resolve("latest"), this.root.resolve("folder/old"));
+		db.units.run((unit) -> {
+			this.store.delete("inbox/none");
+			this.store.delete("folder/old");
+			write("folder/new", "new");
+			write("latest", "no link");
+		});
+		assertThat(inbox).isDirectory();
+		assertThat(Files.getPosixFilePermissions(this.root.resolve("folder"))).hasSize(3);
+		assertThat(Instance.published(this.root)).isEqualTo(Map.of("folder/new", "new", "latest", "no link"));
+	}
+
+	@Test
 	void aFileCanMakeWayForAFolder() throws IOException {
 		db.units.run((unit) -> {
 			this.store.delete("folder/old");

@@ -75,14 +75,16 @@ class WriterOrderTests {
 		}
 	}
 
-	@Test
-	void aReaderWhoSawTheRowWaitsForTheFile() {
-		try (Instance one = new Instance(this.url).open(this.root)) {
+	@ParameterizedTest
+	@ValueSource(booleans = { true, false })
+	void aReaderWhoSawTheRowWaitsForTheFile(boolean sameInstance) {
+		try (Instance one = new Instance(this.url).open(this.root);
+				Instance two = new Instance(this.url).open(this.root)) {
 			CompletableFuture<Void> first = stalled(one, "a");
 			AtomicReference<Thread> reader = new AtomicReference<>();
 			CompletableFuture<Void> read = Threads.start(() -> {
 				reader.set(Thread.currentThread());
-				assertThat(one.store.read("a")).hasContent("first");
+				assertThat((sameInstance ? one : two).store.read("a")).hasContent("first");
 			});
 			await().until(() -> read.isDone()
 					|| (reader.get() != null && reader.get().getState() == Thread.State.TIMED_WAITING));

@@ -31,6 +31,7 @@ import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Assumptions;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.RepeatedTest;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.Parameter;
 import org.junit.jupiter.params.ParameterizedClass;
@@ -235,6 +236,15 @@ class ReactiveUnitTests {
 		unit(this.service.independent(insert("b")).then(Mono.error(new IOException()))).onErrorComplete()
 			.block(PATIENCE);
 		assertOutcome(Status.ROLLED_BACK, "b");
+	}
+
+	@RepeatedTest(15)
+	void cancellingAnIndependentCallLeavesTheOuterUnitWhole() {
+		Sinks.One<String> written = Sinks.one();
+		Mono<Void> inner = this.service
+			.independent(insert("lost").then(Mono.fromRunnable(() -> written.tryEmitValue("now"))).then(Mono.never()));
+		unit(inner.takeUntilOther(written.asMono()).then(insert("b"))).block(PATIENCE);
+		assertOutcome(Status.COMMITTED, "a", "b");
 	}
 
 	@Test
