@@ -31,6 +31,7 @@
 		<java.version>17</java.version>
 		<project.build.outputTimestamp>2026-01-01T00:00:00Z</project.build.outputTimestamp>
 		<postgres.url/>
+		<checked.sources>src</checked.sources>
 		<!-- Only the sample has something to run. -->
 		<spring-boot.run.skip>true</spring-boot.run.skip>
 	</properties>
@@ -75,6 +76,11 @@
 				<groupId>io.spring.javaformat</groupId>
 				<artifactId>spring-javaformat-maven-plugin</artifactId>
 				<version>0.0.48</version>
+				<configuration>
+					<sourceDirectories>
+						<sourceDirectory>${checked.sources}</sourceDirectory>
+					</sourceDirectories>
+				</configuration>
 				<executions>
 					<execution>
 						<phase>verify</phase>
@@ -97,7 +103,7 @@
 				<configuration>
 					<configLocation>${maven.multiModuleProjectDirectory}/.mvn/checkstyle.xml</configLocation>
 					<sourceDirectories>
-						<sourceDirectory>src</sourceDirectory>
+						<sourceDirectory>${checked.sources}</sourceDirectory>
 					</sourceDirectories>
 					<includeResources>false</includeResources>
 					<includeTestResources>false</includeTestResources>
@@ -154,6 +160,13 @@
 	</build>
 
 	<profiles>
+		<profile>
+			<!-- With -N, points the formatter and Checkstyle at the application that CI builds. -->
+			<id>consumer-sources</id>
+			<properties>
+				<checked.sources>.ci/consumer/src</checked.sources>
+			</properties>
+		</profile>
 		<profile>
 			<!-- Runs the tests against PostgreSQL in Docker instead of the embedded one. -->
 			<id>containers</id>

@@ -51,13 +51,14 @@ public class CallBenchmarks {
 
 	private Peer peer;
 
-	
-
 	private Plain proxy;
 
 	private Units units;
 
-	/** Each fork starts only what its benchmark calls, so that none shapes another's profile. */
+	/**
+	 * Each fork starts only what its benchmark calls, so that none shapes another's
+	 * profile.
+	 */
 	@Setup
 	public void start(BenchmarkParams params) {
 		String name = params.getBenchmark().substring(params.getBenchmark().lastIndexOf('.') + 1);

@@ -16,7 +16,8 @@ final class Contexts {
 	private Contexts() {
 	}
 
-	static ConfigurableApplicationContext start(boolean starter, PlatformTransactionManager manager, Class<?>... beans) {
+	static ConfigurableApplicationContext start(boolean starter, PlatformTransactionManager manager,
+			Class<?>... beans) {
 		return Apps.builder(beans)
 			.sources(Transactions.class)
 			.initializers((GenericApplicationContext context) -> context.registerBean(PlatformTransactionManager.class,

@@ -32,10 +32,12 @@ public class EndpointBenchmarks {
 
 	@Setup
 	public void start() {
-		this.context = Apps.builder().run("--logging.level.root=warn", "--management.endpoints.web.exposure.include=handles");
+		this.context = Apps.builder()
+			.run("--logging.level.root=warn", "--management.endpoints.web.exposure.include=handles");
 		this.endpoint = this.context.getBean(HandlesEndpoint.class);
 		DisposalRegistry registry = this.context.getBean(Registries.class).application();
-		IntStream.range(0, 1_000_000).forEach((i) -> registry.open(Resource.of("handle " + i, () -> "", String::length)));
+		IntStream.range(0, 1_000_000)
+			.forEach((i) -> registry.open(Resource.of("handle " + i, () -> "", String::length)));
 	}
 
 	@TearDown

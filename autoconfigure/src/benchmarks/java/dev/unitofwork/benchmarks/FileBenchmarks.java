@@ -24,6 +24,7 @@ import org.openjdk.jmh.annotations.Warmup;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.jdbc.core.JdbcTemplate;
 import org.springframework.jdbc.support.JdbcTransactionManager;
+import org.springframework.transaction.support.TransactionTemplate;
 import org.springframework.util.Assert;
 import org.springframework.util.FileSystemUtils;
 
@@ -56,10 +57,11 @@ public class FileBenchmarks {
 	@Setup
 	public void start() throws IOException {
 		System.setProperty("postgres.durable", "true");
-this.pool.setJdbcUrl(Postgres.newDatabase());
-Assert.state("on".equals(this.jdbc.queryForObject("SHOW fsync", String.class)), "Commits must be synced");
+		this.pool.setJdbcUrl(Postgres.newDatabase());
+		Assert.state("on".equals(this.jdbc.queryForObject("SHOW fsync", String.class)), "Commits must be synced");
 		this.jdbc.execute("CREATE TABLE item (id BIGINT PRIMARY KEY)");
-		this.jdbc.execute("CREATE TABLE unitofwork_commit (id VARCHAR(64) PRIMARY KEY, process_id VARCHAR(64) NOT NULL)");
+		this.jdbc
+			.execute("CREATE TABLE unitofwork_commit (id VARCHAR(64) PRIMARY KEY, process_id VARCHAR(64) NOT NULL)");
 		this.root = Files.createTempDirectory("benchmark");
 		this.context = Contexts.start(true, this.manager);
 		this.units = this.context.getBean(Units.class);
@@ -74,14 +76,14 @@ Assert.state("on".equals(this.jdbc.queryForObject("SHOW fsync", String.class)), 
 	}
 
 	@Benchmark
-	@Warmup(iterations = 10, time = 1)
+	@Warmup(iterations = 25, time = 1)
 	@Measurement(iterations = 10, time = 1)
 	public void staged() {
 		stage(1);
 	}
 
 	@Benchmark
-	@Warmup(iterations = 10, time = 1)
+	@Warmup(iterations = 25, time = 1)
 	@Measurement(iterations = 10, time = 1)
 	public void byHand() throws IOException {
 		Path draft = this.root.resolve(++this.key + ".tmp");
@@ -89,7 +91,8 @@ Assert.state("on".equals(this.jdbc.queryForObject("SHOW fsync", String.class)), 
 			file.write(ByteBuffer.wrap(BYTES));
 			file.force(true);
 		}
-		this.jdbc.update("INSERT INTO item VALUES (?)", this.key);
+		new TransactionTemplate(this.manager)
+			.executeWithoutResult((status) -> this.jdbc.update("INSERT INTO item VALUES (?)", this.key));
 		Files.move(draft, this.root.resolve(String.valueOf(this.key)), StandardCopyOption.ATOMIC_MOVE);
 		try (FileChannel folder = FileChannel.open(this.root)) {
 			folder.force(true);

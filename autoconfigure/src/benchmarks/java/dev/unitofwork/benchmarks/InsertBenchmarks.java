@@ -60,7 +60,8 @@ public class InsertBenchmarks {
 	@Benchmark
 	@Warmup(iterations = 12, time = 1)
 	public int insert() {
-		return this.starter ? this.service.inUnit(this.jdbc, this.key++) : this.service.inTransaction(this.jdbc, this.key++);
+		return this.starter ? this.service.inUnit(this.jdbc, this.key++)
+				: this.service.inTransaction(this.jdbc, this.key++);
 	}
 
 	static class Service {

@@ -24,7 +24,7 @@ import org.openjdk.jcstress.infra.results.III_Result;
  */
 public final class Races {
 
-	private static final Tracker TRACKER = new Tracker(Settings.DEFAULTS, () -> 0, new Core.Lines());
+	private static final Tracker TRACKER = new Tracker(Settings.DEFAULTS, new Core.Lines());
 
 	private Races() {
 	}
@@ -59,245 +59,250 @@ public final class Races {
 		}
 
 	}
-/** A handle is closed while its registry is. */
-@JCStressTest
-@State
-@Outcome(id = { "1, 1, 0" }, expect = Expect.ACCEPTABLE)
-public static class CloseAgainstClose extends Race {
 
-final Handle<Integer> handle = this.registry.open(this.resource);
+	/** A handle is closed while its registry is. */
+	@JCStressTest
+	@State
+	@Outcome(id = { "1, 1, 0" }, expect = Expect.ACCEPTABLE)
+	public static class CloseAgainstClose extends Race {
 
-@Actor
-public void one() {
-this.handle.close();
-}
+		final Handle<Integer> handle = this.registry.open(this.resource);
 
-@Actor
-public void two() {
-this.registry.closeAndLog();
-}
+		@Actor
+		public void one() {
+			this.handle.close();
+		}
 
-@Arbiter
-public void after(III_Result result) {
+		@Actor
+		public void two() {
+			this.registry.closeAndLog();
+		}
 
-count(result);
-}
+		@Arbiter
+		public void after(III_Result result) {
 
-}
+			count(result);
+		}
 
-/** A registry is closed twice at once. */
-@JCStressTest
-@State
-@Outcome(id = { "2, 2, 0" }, expect = Expect.ACCEPTABLE)
-public static class RegistryCloseAgainstClose extends Race {
+	}
 
-final Handle<Integer> handle = this.registry.open(this.resource);
+	/** A registry is closed twice at once. */
+	@JCStressTest
+	@State
+	@Outcome(id = { "2, 2, 0" }, expect = Expect.ACCEPTABLE)
+	public static class RegistryCloseAgainstClose extends Race {
 
-final Handle<Integer> second = this.registry.open(this.resource);
+		final Handle<Integer> handle = this.registry.open(this.resource);
 
-@Actor
-public void one() {
-this.registry.closeAndLog();
-}
+		final Handle<Integer> second = this.registry.open(this.resource);
 
-@Actor
-public void two() {
-this.registry.closeAndLog();
-}
+		@Actor
+		public void one() {
+			this.registry.closeAndLog();
+		}
+
+		@Actor
+		public void two() {
+			this.registry.closeAndLog();
+		}
 
-@Arbiter
-public void after(III_Result result) {
+		@Arbiter
+		public void after(III_Result result) {
 
-count(result);
-}
+			count(result);
+		}
 
-}
+	}
 
-/** An object is registered while its registry is closed. */
-@JCStressTest
-@State
-@Outcome(id = { "0, 1, 0", "0, 1, 1" }, expect = Expect.ACCEPTABLE)
-public static class CloseAgainstRegister extends Race {
+	/** An object is registered while its registry is closed. */
+	@JCStressTest
+	@State
+	@Outcome(id = { "0, 1, 0", "0, 1, 1" }, expect = Expect.ACCEPTABLE)
+	public static class CloseAgainstRegister extends Race {
 
+		@Actor
+		public void one() {
+			attempt(() -> this.registry.register(this.released::incrementAndGet));
+		}
 
+		@Actor
+		public void two() {
+			this.registry.closeAndLog();
+		}
+
+		@Arbiter
+		public void after(III_Result result) {
 
-@Actor
-public void one() {
-attempt(() -> this.registry.register(this.released::incrementAndGet));
-}
+			count(result);
+		}
 
-@Actor
-public void two() {
-this.registry.closeAndLog();
-}
+	}
 
-@Arbiter
-public void after(III_Result result) {
+	/** A resource is opened while its registry is closed. */
+	@JCStressTest
+	@State
+	@Outcome(id = { "1, 1, 0", "1, 1, 1", "0, 0, 1" }, expect = Expect.ACCEPTABLE)
+	public static class CloseAgainstOpen extends Race {
 
-count(result);
-}
+		@Actor
+		public void one() {
+			attempt(() -> this.registry.open(this.resource));
+		}
+
+		@Actor
+		public void two() {
+			this.registry.closeAndLog();
+		}
 
-}
+		@Arbiter
+		public void after(III_Result result) {
+
+			count(result);
+		}
 
-/** A resource is opened while its registry is closed. */
-@JCStressTest
-@State
-@Outcome(id = { "1, 1, 0", "1, 1, 1", "0, 0, 1" }, expect = Expect.ACCEPTABLE)
-public static class CloseAgainstOpen extends Race {
+	}
+
+	/**
+	 * A handle is moved out of a closing registry: it is released only if the move is
+	 * refused.
+	 */
+	@JCStressTest
+	@State
+	@Outcome(id = { "1, 0, 0", "1, 1, 1" }, expect = Expect.ACCEPTABLE)
+	public static class CloseAgainstMoveOut extends Race {
+
+		final Handle<Integer> handle = this.registry.open(this.resource);
+
+		final Registry other = TRACKER.newRegistry(Lifetime.MANUAL, "other");
+
+		@Actor
+		public void one() {
+			attempt(() -> this.handle.moveTo(this.other));
+		}
 
+		@Actor
+		public void two() {
+			this.registry.closeAndLog();
+		}
+
+		@Arbiter
+		public void after(III_Result result) {
+			count(result);
+			this.other.closeAndLog();
+		}
+
+	}
+
+	/**
+	 * A handle is moved into a closing registry: it is released only if the move
+	 * succeeds.
+	 */
+	@JCStressTest
+	@State
+	@Outcome(id = { "1, 1, 0", "1, 0, 1" }, expect = Expect.ACCEPTABLE)
+	public static class CloseAgainstMoveIn extends Race {
+
+		final Handle<Integer> handle = this.registry.open(this.resource);
+
+		final Registry other = TRACKER.newRegistry(Lifetime.MANUAL, "other");
+
+		@Actor
+		public void one() {
+			attempt(() -> this.handle.moveTo(this.other));
+		}
+
+		@Actor
+		public void two() {
+			this.other.closeAndLog();
+		}
+
+		@Arbiter
+		public void after(III_Result result) {
+			count(result);
+			this.registry.closeAndLog();
+		}
+
+	}
+
+	/** A handle is closed while it is moved. */
+	@JCStressTest
+	@State
+	@Outcome(id = { "1, 1, 0", "1, 1, 1" }, expect = Expect.ACCEPTABLE)
+	public static class HandleCloseAgainstMove extends Race {
+
+		final Handle<Integer> handle = this.registry.open(this.resource);
+
+		final Registry other = TRACKER.newRegistry(Lifetime.MANUAL, "other");
+
+		@Actor
+		public void one() {
+			attempt(() -> this.handle.moveTo(this.other));
+		}
+
+		@Actor
+		public void two() {
+			this.handle.close();
+		}
+
+		@Arbiter
+		public void after(III_Result result) {
+			this.registry.closeAndLog();
+			this.other.closeAndLog();
+			count(result);
+		}
+
+	}
+
+	/** A lazy handle is read while its registry is closed. */
+	@JCStressTest
+	@State
+	@Outcome(id = { "1, 1, 0", "1, 1, 1", "0, 0, 1" }, expect = Expect.ACCEPTABLE)
+	public static class CloseAgainstLazyGet extends Race {
+
+		final Handle<Integer> handle = this.registry.lazy(this.resource);
+
+		@Actor
+		public void one() {
+			attempt(this.handle::get);
+		}
+
+		@Actor
+		public void two() {
+			this.registry.closeAndLog();
+		}
+
+		@Arbiter
+		public void after(III_Result result) {
+
+			count(result);
+		}
+
+	}
+
+	/** A lazy handle is read twice at once. */
+	@JCStressTest
+	@State
+	@Outcome(id = { "1, 1, 0" }, expect = Expect.ACCEPTABLE)
+	public static class LazyGetAgainstLazyGet extends Race {
+
+		final Handle<Integer> handle = this.registry.lazy(this.resource);
+
+		@Actor
+		public void one() {
+			this.handle.get();
+		}
+
+		@Actor
+		public void two() {
+			this.handle.get();
+		}
+
+		@Arbiter
+		public void after(III_Result result) {
+			this.registry.closeAndLog();
+			count(result);
+		}
+
+	}
 
-
-@Actor
-public void one() {
-attempt(() -> this.registry.open(this.resource));
-}
-
-@Actor
-public void two() {
-this.registry.closeAndLog();
-}
-
-@Arbiter
-public void after(III_Result result) {
-
-count(result);
-}
-
-}
-
-/** A handle is moved out of a closing registry: it is released only if the move is refused. */
-@JCStressTest
-@State
-@Outcome(id = { "1, 0, 0", "1, 1, 1" }, expect = Expect.ACCEPTABLE)
-public static class CloseAgainstMoveOut extends Race {
-
-final Handle<Integer> handle = this.registry.open(this.resource);
-
-final Registry other = TRACKER.newRegistry(Lifetime.MANUAL, "other");
-
-@Actor
-public void one() {
-attempt(() -> this.handle.moveTo(this.other));
-}
-
-@Actor
-public void two() {
-this.registry.closeAndLog();
-}
-
-@Arbiter
-public void after(III_Result result) {
-count(result);
-this.other.closeAndLog();
-}
-
-}
-
-/** A handle is moved into a closing registry: it is released only if the move succeeds. */
-@JCStressTest
-@State
-@Outcome(id = { "1, 1, 0", "1, 0, 1" }, expect = Expect.ACCEPTABLE)
-public static class CloseAgainstMoveIn extends Race {
-
-final Handle<Integer> handle = this.registry.open(this.resource);
-
-final Registry other = TRACKER.newRegistry(Lifetime.MANUAL, "other");
-
-@Actor
-public void one() {
-attempt(() -> this.handle.moveTo(this.other));
-}
-
-@Actor
-public void two() {
-this.other.closeAndLog();
-}
-
-@Arbiter
-public void after(III_Result result) {
-count(result);
-this.registry.closeAndLog();
-}
-
-}
-
-/** A handle is closed while it is moved. */
-@JCStressTest
-@State
-@Outcome(id = { "1, 1, 0", "1, 1, 1" }, expect = Expect.ACCEPTABLE)
-public static class HandleCloseAgainstMove extends Race {
-
-final Handle<Integer> handle = this.registry.open(this.resource);
-
-final Registry other = TRACKER.newRegistry(Lifetime.MANUAL, "other");
-
-@Actor
-public void one() {
-attempt(() -> this.handle.moveTo(this.other));
-}
-
-@Actor
-public void two() {
-this.handle.close();
-}
-
-@Arbiter
-public void after(III_Result result) {
-this.registry.closeAndLog();this.other.closeAndLog();
-count(result);
-}
-
-}
-
-/** A lazy handle is read while its registry is closed. */
-@JCStressTest
-@State
-@Outcome(id = { "1, 1, 0", "1, 1, 1", "0, 0, 1" }, expect = Expect.ACCEPTABLE)
-public static class CloseAgainstLazyGet extends Race {
-
-final Handle<Integer> handle = this.registry.lazy(this.resource);
-
-@Actor
-public void one() {
-attempt(this.handle::get);
-}
-
-@Actor
-public void two() {
-this.registry.closeAndLog();
-}
-
-@Arbiter
-public void after(III_Result result) {
-
-count(result);
-}
-
-}
-
-/** A lazy handle is read twice at once. */
-@JCStressTest
-@State
-@Outcome(id = { "1, 1, 0" }, expect = Expect.ACCEPTABLE)
-public static class LazyGetAgainstLazyGet extends Race {
-
-final Handle<Integer> handle = this.registry.lazy(this.resource);
-
-@Actor
-public void one() {
-this.handle.get();
-}
-
-@Actor
-public void two() {
-this.handle.get();
-}
-
-@Arbiter
-public void after(III_Result result) {
-this.registry.closeAndLog();
-count(result);
-}
-
-}
 }

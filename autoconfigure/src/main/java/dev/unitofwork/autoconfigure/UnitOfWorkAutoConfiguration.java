@@ -39,7 +39,7 @@ public final class UnitOfWorkAutoConfiguration {
 		Duration threshold = properties.leaks().threshold();
 		Tracker tracker = new Tracker(new Settings(properties.maxHandles(),
 				properties.afterCommitFailure() == UnitOfWorkProperties.AfterCommitFailure.LOG, threshold,
-				properties.leaks().origins()), System::nanoTime, new CommonsLogs());
+				properties.leaks().origins()), new CommonsLogs());
 		housekeeper.every(Collections.min(List.of(threshold.dividedBy(4), Duration.ofSeconds(30))), "leaks",
 				tracker.leaks()::sweep);
 		return tracker;

@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param <T> the type of the value
  */
-public final class PerThread<T extends @Nullable Object> implements Supplier<T> {
+public final class PerThread<T extends @Nullable Object> {
 
 	private final Map<Thread, Handle<T>> handles = new ConcurrentHashMap<>();
 
@@ -48,11 +48,10 @@ public final class PerThread<T extends @Nullable Object> implements Supplier<T> 
 			throw new IllegalArgumentException("Resource '" + resource.name()
 					+ "' is bound to its thread, but a per-thread value may be released after that has died");
 		}
-		return new PerThread<>(owner, resource);
+		return new PerThread<>(owner, resource)::get;
 	}
 
-	@Override
-	public T get() {
+	private T get() {
 		Handle<T> handle = this.handles.get(Thread.currentThread());
 		if (handle == null || !handle.isOpen()) {
 			handle = this.owner.open(this.resource);

@@ -3,6 +3,7 @@ package dev.unitofwork.test;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.Collectors;
@@ -39,7 +40,11 @@ final class HandlesClosedListener implements TestExecutionListener, Ordered {
 		if (TestContextAnnotationUtils.hasAnnotation(test.getTestClass(), VerifyHandlesClosed.class)) {
 			Tracker tracker = test.getApplicationContext().getBean(Tracker.class);
 			tracker.origins().captureAll(true);
-			test.setAttribute(WATCH, new Watch(tracker, tracker.now()));
+			Set<Long> before = new Watch(tracker, Set.of()).open()
+				.stream()
+				.map(OpenHandle::id)
+				.collect(Collectors.toSet());
+			test.setAttribute(WATCH, new Watch(tracker, before));
 		}
 	}
 
@@ -73,12 +78,12 @@ final class HandlesClosedListener implements TestExecutionListener, Ordered {
 				+ ((origin != null) ? ", opened at " + origin.get(0) : "");
 	}
 
-	private record Watch(Tracker tracker, long start) {
+	private record Watch(Tracker tracker, Set<Long> before) {
 
 		List<OpenHandle> open() {
 			List<OpenHandle> open = new ArrayList<>();
 			this.tracker.forEach(Lifetime::isShort, (handle) -> {
-				if (handle.openedAt() - this.start >= 0) {
+				if (!this.before.contains(handle.id())) {
 					open.add(handle);
 				}
 			});

@@ -22,8 +22,8 @@ public final class StandaloneUnits {
 	 * @return the units, which need no closing
 	 */
 	public static Units create() {
-		return new DefaultUnits(new Tracker(Settings.DEFAULTS, System::nanoTime, new JdkLogs()),
-				(options) -> Transactions.NONE, UnitObserver.NONE);
+		return new DefaultUnits(new Tracker(Settings.DEFAULTS, new JdkLogs()), (options) -> Transactions.NONE,
+				UnitObserver.NONE);
 	}
 
 	private static final class JdkLogs implements Logs {

@@ -48,7 +48,7 @@ public final class Core implements AfterEachCallback {
 	}
 
 	public Core(Settings settings) {
-		this.tracker = new Tracker(settings, this.nanos::get, this.log);
+		this.tracker = new Tracker(settings, this.nanos::get, this.nanos::get, this.log);
 		this.units = new DefaultUnits(this.tracker, (options) -> Transactions.NONE, UnitObserver.NONE);
 		this.registries = new DefaultRegistries(this.tracker, new Collected(), () -> null);
 	}

@@ -2,7 +2,6 @@ package dev.unitofwork.internal.actuate;
 
 import java.time.Instant;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
@@ -29,7 +28,7 @@ final class Survey implements Consumer<OpenHandle> {
 
 	private final Map<Key, Tally> groups = new HashMap<>();
 
-	private final List<OpenHandle> oldest = new ArrayList<>();
+	private final List<Arrival> oldest = new ArrayList<>();
 
 	/** A handle that is younger than this cannot make the list. */
 	private long cutoff;
@@ -56,7 +55,7 @@ final class Survey implements Consumer<OpenHandle> {
 		tally.count++;
 		tally.oldest = Math.max(tally.oldest, handle.ageNanos());
 		if (handle.ageNanos() >= this.cutoff) {
-			this.oldest.add(handle);
+			this.oldest.add(new Arrival(handle, this.open));
 			if (this.oldest.size() > 2 * this.query.limit() + 1024) {
 				keepOldest();
 			}
@@ -72,11 +71,12 @@ final class Survey implements Consumer<OpenHandle> {
 	}
 
 	private void keepOldest() {
-		// They arrive newest first, and the sort is stable.
-		Collections.reverse(this.oldest);
-		this.oldest.sort(Comparator.comparingLong(OpenHandle::ageNanos).reversed());
+		// Of two that are the same age, the later arrival was opened first.
+		this.oldest.sort(Comparator.comparingLong((Arrival arrival) -> arrival.handle().ageNanos())
+			.thenComparingLong(Arrival::number)
+			.reversed());
 		if (this.oldest.size() > this.query.limit()) {
-			this.cutoff = this.oldest.get(this.query.limit()).ageNanos();
+			this.cutoff = this.oldest.get(this.query.limit()).handle().ageNanos();
 			this.oldest.subList(this.query.limit(), this.oldest.size()).clear();
 		}
 	}
@@ -92,8 +92,11 @@ final class Survey implements Consumer<OpenHandle> {
 			.sorted(byAge.reversed())
 			.toList();
 		return new HandlesReport(this.open, this.forgot || Math.max(this.open, unsettled.size()) > this.query.limit(),
-				largest, this.oldest.stream().map((handle) -> HandlesReport.Item.of(handle, now)).toList(),
+				largest, this.oldest.stream().map((arrival) -> HandlesReport.Item.of(arrival.handle(), now)).toList(),
 				unsettled.stream().limit(this.query.limit()).toList());
+	}
+
+	private record Arrival(OpenHandle handle, long number) {
 	}
 
 	private record Key(String name, Lifetime lifetime, String owner) {

@@ -9,6 +9,7 @@ import dev.unitofwork.UnitOfWork;
 import org.aopalliance.aop.Advice;
 import org.aopalliance.intercept.MethodInterceptor;
 import org.aopalliance.intercept.MethodInvocation;
+import org.jspecify.annotations.Nullable;
 
 import org.springframework.aop.Pointcut;
 import org.springframework.aop.PointcutAdvisor;
@@ -22,7 +23,7 @@ import org.springframework.core.annotation.AnnotationUtils;
  */
 public final class UnitAdvisor extends StaticMethodMatcherPointcut implements PointcutAdvisor, Ordered {
 
-	private final Map<Class<?>, Map<Method, MethodInterceptor>> plans = new ConcurrentHashMap<>();
+	private final Map<Method, Plan> plans = new ConcurrentHashMap<>();
 
 	private final MethodInterceptor interceptor = (invocation) -> planOf(invocation).invoke(invocation);
 
@@ -46,17 +47,20 @@ public final class UnitAdvisor extends StaticMethodMatcherPointcut implements Po
 		Method method = invocation.getMethod();
 		Object target = invocation.getThis();
 		Class<?> type = (target != null) ? target.getClass() : method.getDeclaringClass();
-		Map<Method, MethodInterceptor> ofType = this.plans.get(type);
-		MethodInterceptor plan = (ofType != null) ? ofType.get(method) : null;
-		if (plan == null) {
-			UnitMethod found = UnitMethod.find(method, type);
-			if (found == null && target != null) {
-				found = UnitMethod.find(method, AopUtils.getTargetClass(target));
+		for (Plan plan = this.plans.get(method); plan != null; plan = plan.next()) {
+			if (plan.type() == type) {
+				return plan.interceptor();
 			}
-			plan = (found != null) ? this.planner.get().plan(found) : MethodInvocation::proceed;
-			this.plans.computeIfAbsent(type, (key) -> new ConcurrentHashMap<>()).put(method, plan);
 		}
-		return plan;
+		return plan(method, type, (target != null) ? AopUtils.getTargetClass(target) : type);
+	}
+
+	private MethodInterceptor plan(Method method, Class<?> type, Class<?> behindProxy) {
+		UnitMethod found = UnitMethod.find(method, type);
+		found = (found != null) ? found : UnitMethod.find(method, behindProxy);
+		MethodInterceptor planned = (found != null) ? this.planner.get().plan(found) : MethodInvocation::proceed;
+		this.plans.compute(method, (key, others) -> new Plan(type, planned, others));
+		return planned;
 	}
 
 	@Override
@@ -72,6 +76,12 @@ public final class UnitAdvisor extends StaticMethodMatcherPointcut implements Po
 	@Override
 	public int getOrder() {
 		return this.order;
+	}
+
+	/**
+	 * How to run a method on one class. A chain, as few methods are called on several.
+	 */
+	private record Plan(Class<?> type, MethodInterceptor interceptor, @Nullable Plan next) {
 	}
 
 }

@@ -4,7 +4,6 @@ import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
 import java.lang.reflect.Proxy;
 import java.util.Arrays;
-import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.Map;
 import java.util.Set;
@@ -14,7 +13,6 @@ import java.util.stream.Stream;
 
 import dev.unitofwork.AfterCommitException;
 import dev.unitofwork.OutcomeUnknownException;
-import dev.unitofwork.UnitOfWork;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
 
@@ -23,12 +21,10 @@ import org.springframework.aop.support.AopUtils;
 import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
-import org.springframework.core.annotation.AnnotationUtils;
 import org.springframework.core.annotation.MergedAnnotation;
 import org.springframework.resilience.annotation.Retryable;
 import org.springframework.resilience.retry.MethodRetryPredicate;
 import org.springframework.util.ClassUtils;
-import org.springframework.util.ReflectionUtils;
 
 /**
  * Fails the start for an annotation that cannot work, and warns of one that may not do
@@ -87,18 +83,7 @@ public final class UnitChecks implements BeanPostProcessor, SmartInitializingSin
 	}
 
 	private Map<Method, UnitMethod> unitsOf(Class<?> beanClass) {
-		return this.methods.computeIfAbsent(ClassUtils.getUserClass(beanClass), (type) -> {
-			Map<Method, UnitMethod> found = new LinkedHashMap<>();
-			if (AnnotationUtils.isCandidateClass(type, UnitOfWork.class)) {
-				ReflectionUtils.doWithMethods(type, (method) -> {
-					UnitMethod unit = UnitMethod.find(method, type);
-					if (unit != null) {
-						found.put(method, unit);
-					}
-				}, ReflectionUtils.USER_DECLARED_METHODS);
-			}
-			return found.isEmpty() ? Map.of() : found;
-		});
+		return this.methods.computeIfAbsent(ClassUtils.getUserClass(beanClass), UnitMethod::allOf);
 	}
 
 	private static void checkModifiers(UnitMethod unit) {

@@ -6,6 +6,8 @@ import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
 import java.lang.reflect.Proxy;
 import java.time.temporal.ChronoUnit;
+import java.util.LinkedHashMap;
+import java.util.Map;
 import java.util.concurrent.CompletionStage;
 
 import dev.unitofwork.UnitOfWork;
@@ -17,6 +19,7 @@ import org.springframework.aop.support.AopUtils;
 import org.springframework.boot.convert.DurationStyle;
 import org.springframework.core.ReactiveAdapterRegistry;
 import org.springframework.core.annotation.AnnotatedElementUtils;
+import org.springframework.core.annotation.AnnotationUtils;
 import org.springframework.core.annotation.MergedAnnotation;
 import org.springframework.core.annotation.MergedAnnotations;
 import org.springframework.core.env.Environment;
@@ -47,6 +50,18 @@ record UnitMethod(Method method, Class<?> targetClass, UnitOfWork annotation, bo
 		}
 		annotation = firstOn(method.getDeclaringClass(), invoked.getDeclaringClass());
 		return (annotation != null) ? new UnitMethod(method, targetClass, annotation, false) : null;
+	}
+
+	/**
+	 * Returns the covered methods of a class and its superclasses, as they are declared.
+	 */
+	static Map<Method, UnitMethod> allOf(Class<?> type) {
+		Map<Method, UnitMethod> found = new LinkedHashMap<>();
+		if (AnnotationUtils.isCandidateClass(type, UnitOfWork.class)) {
+			ReflectionUtils.doWithMethods(type, (method) -> found.computeIfAbsent(method, (key) -> find(method, type)),
+					ReflectionUtils.USER_DECLARED_METHODS);
+		}
+		return found.isEmpty() ? Map.of() : found;
 	}
 
 	private static @Nullable UnitOfWork firstOn(AnnotatedElement nearer, AnnotatedElement farther) {

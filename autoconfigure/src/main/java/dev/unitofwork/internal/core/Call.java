@@ -32,6 +32,29 @@ public abstract class Call extends Frame {
 	 */
 	public abstract @Nullable Throwable end(@Nullable Throwable thrown);
 
+	/** Ends a call that is on its thread's stack, and throws what its caller must get. */
+	final void exit(@Nullable Throwable thrown) {
+		if (!isOnStack()) {
+			throw Failures.rethrow(Failures.combine(thrown,
+					new Doom("a unit that began before it ended first", null, true).explain(this.options.name())));
+		}
+		Throwable failure = thrown;
+		try {
+			IllegalStateException disorder = unwind();
+			if (disorder != null) {
+				doomOutOfOrder(disorder);
+				failure = Failures.combine(failure, disorder);
+			}
+			failure = end(failure);
+		}
+		finally {
+			pop();
+		}
+		if (failure != null) {
+			throw Failures.rethrow(failure);
+		}
+	}
+
 	@Override
 	void abandon(Throwable reason) {
 		super.abandon(reason);

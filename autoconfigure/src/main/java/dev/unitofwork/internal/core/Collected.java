@@ -18,7 +18,7 @@ public final class Collected {
 
 	private synchronized Cleaner cleaner() {
 		if (this.cleaner == null) {
-			this.cleaner = Cleaner.create((task) -> new Thread(null, task, "unitofwork-collected", 0, false));
+			this.cleaner = Cleaner.create(Housekeeper.daemons("collected"));
 		}
 		return this.cleaner;
 	}

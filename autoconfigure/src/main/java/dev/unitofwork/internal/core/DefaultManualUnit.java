@@ -12,20 +12,15 @@ final class DefaultManualUnit extends RegistryView implements ManualUnit {
 
 	private final Thread thread = Thread.currentThread();
 
-	private final DefaultUnits units;
-
-	private final CallStack stack;
-
 	private final Call call;
 
 	private volatile boolean completed;
 
 	private volatile boolean closed;
 
-	DefaultManualUnit(DefaultUnits units, CallStack stack, Call call) {
+	DefaultManualUnit(Call call) {
 		super(call.unit);
-		this.units = units;
-		this.stack = stack;
+
 		this.call = call;
 	}
 
@@ -48,13 +43,13 @@ final class DefaultManualUnit extends RegistryView implements ManualUnit {
 					+ Text.quote(this.thread.getName()));
 		}
 		this.closed = true;
-		if (!this.completed && !this.stack.contains(this.call)) {
+		if (!this.completed && !this.call.isOnStack()) {
 			return; // rolled back already, when an outer unit was closed first
 		}
-		if (!this.completed && this.stack.top() == this.call) {
+		if (!this.completed && this.call.isOnTop()) {
 			this.call.giveUp();
 		}
-		this.units.exit(this.call, null);
+		this.call.exit(null);
 	}
 
 	@Override

@@ -14,7 +14,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The state of a unit: its handles, its steps and whether it may still commit. The
- * {@link Call}s in it move it on. Its monitor guards the mutable fields.
+ * {@link Call}s in it move it on. Its monitor guards all changes. What is rarely written
+ * and checked at each commit is volatile, so that those checks take no lock.
  */
 public final class DefaultUnit extends Registry implements Unit {
 
@@ -24,19 +25,20 @@ public final class DefaultUnit extends Registry implements Unit {
 
 	private @Nullable Transaction transaction;
 
-	private @Nullable Steps steps;
+	private volatile @Nullable Steps steps;
 
 	private Stage stage = Stage.OPEN;
 
-	private int depth;
+	/** How many calls have joined the outermost one, or the foreign transaction. */
+	private volatile int joined;
 
 	/** The depth of the innermost call that can roll back on its own; 0 if none can. */
 	private int boundary;
 
 	/** The depth of the outermost such call that was asked to; 0 if none was. */
-	private int quietAt;
+	private volatile int quietAt;
 
-	private @Nullable Doom doom;
+	private volatile @Nullable Doom doom;
 
 	DefaultUnit(Tracker tracker, String name, boolean async) {
 		super(tracker, Lifetime.UNIT, name);
@@ -46,8 +48,7 @@ public final class DefaultUnit extends Registry implements Unit {
 	/** Starts the outermost call, unless the unit is a guest in a foreign transaction. */
 	void start(@Nullable Transaction transaction) {
 		this.transaction = transaction;
-		this.depth = (transaction != null && transaction.isForeign()) ? 0 : 1;
-		this.boundary = this.depth;
+		this.boundary = depth();
 		this.tracker.track(this);
 	}
 
@@ -61,8 +62,20 @@ public final class DefaultUnit extends Registry implements Unit {
 	}
 
 	@Override
-	public synchronized int depth() {
-		return this.depth;
+	public int depth() {
+		return this.joined + (isGuest() ? 0 : 1);
+	}
+
+	boolean isGuest() {
+		return this.transaction != null && this.transaction.isForeign();
+	}
+
+	public boolean hasSteps() {
+		return this.steps != null;
+	}
+
+	boolean hasJoinedCalls() {
+		return this.joined > 0;
 	}
 
 	@Override
@@ -117,11 +130,11 @@ public final class DefaultUnit extends Registry implements Unit {
 			return;
 		}
 		requireOpen("setRollbackOnly");
-		if (this.depth == 0 || this.depth != this.boundary) {
+		if (depth() == 0 || depth() != this.boundary) {
 			doom(new Doom("a call that had joined it asked for a rollback", null, false));
 		}
 		else if (this.quietAt == 0) {
-			this.quietAt = this.depth;
+			this.quietAt = depth();
 		}
 	}
 
@@ -146,11 +159,11 @@ public final class DefaultUnit extends Registry implements Unit {
 		return this.stage == Stage.OPEN;
 	}
 
-	public synchronized @Nullable Doom doom() {
+	public @Nullable Doom doom() {
 		return this.doom;
 	}
 
-	synchronized boolean isQuietAt(int depth) {
+	boolean isQuietAt(int depth) {
 		return this.quietAt != 0 && this.quietAt == depth;
 	}
 
@@ -160,15 +173,15 @@ public final class DefaultUnit extends Registry implements Unit {
 	 */
 	synchronized int enter(boolean nested) {
 		int outerBoundary = this.boundary;
-		this.depth++;
-		this.boundary = nested ? this.depth : outerBoundary;
+		this.joined = this.joined + 1;
+		this.boundary = nested ? depth() : outerBoundary;
 		return outerBoundary;
 	}
 
 	synchronized void leave(int outerBoundary) {
-		this.depth--;
+		this.joined = this.joined - 1;
 		this.boundary = outerBoundary;
-		this.quietAt = (this.quietAt > this.depth) ? 0 : this.quietAt;
+		this.quietAt = (this.quietAt > depth()) ? 0 : this.quietAt;
 	}
 
 	/** Whether a call may join the unit. */
@@ -214,8 +227,14 @@ public final class DefaultUnit extends Registry implements Unit {
 		return (this.steps != null) ? this.steps.nextUndo(size) : null;
 	}
 
-	synchronized @Nullable Action next(Steps.Phase phase) {
-		return (this.steps != null) ? this.steps.next(phase) : null;
+	@Nullable Action next(Steps.Phase phase) {
+		Steps all = this.steps;
+		if (all == null) {
+			return null;
+		}
+		synchronized (this) {
+			return all.next(phase);
+		}
 	}
 
 	/**
@@ -235,9 +254,25 @@ public final class DefaultUnit extends Registry implements Unit {
 	}
 
 	/**
+	 * Goes through all stages at once, if there is no step to run and nothing objects.
+	 */
+	synchronized boolean commitIfTrivial() {
+		boolean trivial = this.steps == null && this.doom == null && this.quietAt == 0 && this.joined == 0;
+		if (trivial) {
+			this.stage = Stage.ENDED;
+		}
+		return trivial;
+	}
+
+	/**
 	 * Returns the next step after the decision, or refuses further ones if there is none.
 	 */
-	synchronized @Nullable Action nextOrEnd() {
+	@Nullable Action nextOrEnd() {
+		// Needs no lock, as only the thread that ends the unit gets it to this stage.
+		return (this.stage != Stage.ENDED) ? nextAfterDecision() : null;
+	}
+
+	private synchronized @Nullable Action nextAfterDecision() {
 		Action action = switch (this.stage) {
 			case COMMITTED -> next(Steps.Phase.AFTER_COMMIT);
 			case ROLLED_BACK -> nextUndo(0);
@@ -245,7 +280,6 @@ public final class DefaultUnit extends Registry implements Unit {
 		};
 		if (action == null) {
 			this.stage = Stage.ENDED;
-			this.steps = null;
 		}
 		return action;
 	}

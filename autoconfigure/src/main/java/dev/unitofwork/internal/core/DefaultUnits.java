@@ -51,7 +51,7 @@ public final class DefaultUnits implements Units {
 
 	@Override
 	public DefaultUnit current() {
-		DefaultUnit unit = visible(this.stack.top());
+		DefaultUnit unit = visible();
 		if (unit == null) {
 			throw noUnit("No unit of work is running");
 		}
@@ -60,7 +60,7 @@ public final class DefaultUnits implements Units {
 
 	@Override
 	public Optional<Unit> find() {
-		return Optional.ofNullable(visible(this.stack.top()));
+		return Optional.ofNullable(visible());
 	}
 
 	@Override
@@ -73,7 +73,7 @@ public final class DefaultUnits implements Units {
 		catch (Throwable ex) {
 			thrown = ex;
 		}
-		exit(call, thrown);
+		call.exit(thrown);
 	}
 
 	@Override
@@ -88,13 +88,13 @@ public final class DefaultUnits implements Units {
 		catch (Throwable ex) {
 			thrown = ex;
 		}
-		exit(call, thrown);
+		call.exit(thrown);
 		return result;
 	}
 
 	@Override
 	public ManualUnit begin() {
-		return new DefaultManualUnit(this, this.stack, enter());
+		return new DefaultManualUnit(enter());
 	}
 
 	public UnitOptions options() {
@@ -116,18 +116,19 @@ public final class DefaultUnits implements Units {
 	/** Runs code with an asynchronous unit as the thread's current one. */
 	public <R extends @Nullable Object, E extends Throwable> R bound(DefaultUnit unit, Body<Unit, R, E> body) throws E {
 		Frame frame = new Frame(unit);
-		this.stack.push(frame);
+		frame.push(this.stack.cell());
 		try {
 			return body.call(unit);
 		}
 		finally {
-			this.stack.pop(frame);
+			frame.pop();
 		}
 	}
 
 	private Call enter() {
 		Propagation propagation = this.options.propagation();
-		Frame top = this.stack.top();
+		@Nullable Object[] cell = this.stack.cell();
+		Frame top = CallStack.top(cell);
 		DefaultUnit unit = (top != null && propagation != Propagation.REQUIRES_NEW) ? joinable(top) : null;
 		if (unit == null) {
 			if (propagation == Propagation.MANDATORY && (top == null || !top.unit.isRunning())) {
@@ -136,7 +137,7 @@ public final class DefaultUnits implements Units {
 			RootCall root = newRoot(false);
 			Transaction transaction = this.transactions.begin(root);
 			root.start(transaction, this.observer);
-			this.stack.push(root);
+			root.push(cell);
 			if (transaction == null || !transaction.isForeign()) {
 				return root;
 			}
@@ -145,13 +146,13 @@ public final class DefaultUnits implements Units {
 		}
 		Call call = (propagation == Propagation.NESTED) ? new NestedCall(unit, this.options)
 				: new JoinedCall(unit, this.options);
-		this.stack.push(call);
+		call.push(cell);
 		return call;
 	}
 
 	private RootCall newRoot(boolean async) {
 		DefaultUnit unit = new DefaultUnit(this.tracker, this.options.name(), async);
-		return new RootCall(unit, this.options, this.stack, this.transactions);
+		return new RootCall(unit, this.options, this.transactions);
 	}
 
 	private @Nullable DefaultUnit joinable(Frame top) {
@@ -170,31 +171,8 @@ public final class DefaultUnits implements Units {
 		return null;
 	}
 
-	void exit(Call call, @Nullable Throwable thrown) {
-		Throwable failure = thrown;
-		try {
-			IllegalStateException disorder = this.stack.unwindTo(call);
-			if (disorder != null) {
-				call.unit.doom(new Doom("it was closed out of order", disorder, true));
-				failure = Failures.combine(failure, disorder);
-			}
-			if (this.stack.contains(call)) {
-				failure = call.end(failure);
-			}
-			else {
-				failure = Failures.combine(failure,
-						new Doom("a unit that began before it ended first", null, true).explain(call.options.name()));
-			}
-		}
-		finally {
-			this.stack.pop(call);
-		}
-		if (failure != null) {
-			throw Failures.rethrow(failure);
-		}
-	}
-
-	private static @Nullable DefaultUnit visible(@Nullable Frame frame) {
+	private @Nullable DefaultUnit visible() {
+		Frame frame = CallStack.top(this.stack.cell());
 		return (frame != null && !frame.unit.isSuspended()) ? frame.unit : null;
 	}
 

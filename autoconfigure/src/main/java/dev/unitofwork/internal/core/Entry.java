@@ -59,7 +59,7 @@ class Entry<T extends @Nullable Object> implements Handle<T> {
 		this.resource = resource;
 		this.value = value;
 		this.state = state;
-		this.openedAt = owner.tracker.now();
+		this.openedAt = owner.tracker.recentNanoTime.getAsLong();
 		this.origin = owner.tracker.origins().capture(name);
 	}
 

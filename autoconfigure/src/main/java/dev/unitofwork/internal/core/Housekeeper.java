@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.TimeUnit;
 
 import dev.unitofwork.Action;
@@ -31,11 +32,7 @@ public final class Housekeeper implements AutoCloseable {
 		if (this.closed) {
 			return;
 		}
-		ScheduledExecutorService executor = Executors.newSingleThreadScheduledExecutor((task) -> {
-			Thread thread = new Thread(null, task, "unitofwork-" + name, 0, false);
-			thread.setDaemon(true);
-			return thread;
-		});
+		ScheduledExecutorService executor = Executors.newSingleThreadScheduledExecutor(daemons(name));
 		this.executors.add(executor);
 		long nanos = TimeUnit.NANOSECONDS.convert(period);
 		executor.scheduleWithFixedDelay(() -> {
@@ -51,6 +48,14 @@ public final class Housekeeper implements AutoCloseable {
 	public synchronized void close() {
 		this.closed = true;
 		this.executors.forEach(ExecutorService::shutdown);
+	}
+
+	static ThreadFactory daemons(String name) {
+		return (task) -> {
+			Thread thread = new Thread(null, task, "unitofwork-" + name, 0, false);
+			thread.setDaemon(true);
+			return thread;
+		};
 	}
 
 }

@@ -38,10 +38,6 @@ public final class OpenHandle {
 		return id != 0 && this.entry.id == id;
 	}
 
-	public long openedAt() {
-		return this.entry.openedAt;
-	}
-
 	public boolean isOverdue() {
 		return this.state != State.LAZY && this.owner.lifetime().isShort()
 				&& ageNanos() > this.owner.tracker.leakThresholdNanos;

@@ -71,9 +71,9 @@ final class Result implements Consumer<Throwable> {
 	@Override
 	public void accept(Throwable failure) {
 		Outcome.Status status = outcome().status();
-		Transaction transaction = this.unit.transaction();
+
 		boolean committed = status == Outcome.Status.COMMITTED;
-		boolean noCaller = status == Outcome.Status.ROLLED_BACK && transaction != null && transaction.isForeign();
+		boolean noCaller = status == Outcome.Status.ROLLED_BACK && this.unit.isGuest();
 		if (noCaller || (committed && this.unit.tracker.settings().logAfterCommitFailures())) {
 			this.unit.logFailure(failure);
 		}

@@ -14,17 +14,15 @@ import org.jspecify.annotations.Nullable;
  */
 public final class RootCall extends Call {
 
-	private final CallStack stack;
-
 	private final Transactions transactions;
 
 	private final Result result;
 
 	private UnitObserver.@Nullable End observed;
 
-	RootCall(DefaultUnit unit, UnitOptions options, CallStack stack, Transactions transactions) {
+	RootCall(DefaultUnit unit, UnitOptions options, Transactions transactions) {
 		super(unit, options);
-		this.stack = stack;
+
 		this.transactions = transactions;
 		this.result = new Result(unit);
 	}
@@ -32,7 +30,8 @@ public final class RootCall extends Call {
 	void start(@Nullable Transaction transaction, UnitObserver observer) {
 		this.unit.start(transaction);
 		if (observer != UnitObserver.NONE) {
-			observe(() -> this.observed = observer.begin(this.unit, this.unit.endingThread() != null && !isForeign()));
+			observe(() -> this.observed = observer.begin(this.unit,
+					this.unit.endingThread() != null && !this.unit.isGuest()));
 		}
 	}
 
@@ -49,6 +48,10 @@ public final class RootCall extends Call {
 		try {
 			Transaction transaction = this.unit.transaction();
 			Transaction.Part part = (transaction != null) ? transaction.own() : null;
+			if (part == null && thrown == null && this.options.timeout() == null && this.unit.commitIfTrivial()) {
+				this.result.decide(Outcome.Status.COMMITTED, null);
+				return finish();
+			}
 			Throwable refusal = conclude(thrown, part == null);
 			if (refusal != null) {
 				decide(Outcome.Status.ROLLED_BACK, refusal);
@@ -112,7 +115,7 @@ public final class RootCall extends Call {
 				return;
 			}
 			Throwable failure = Failures.attempt(step);
-			IllegalStateException disorder = this.stack.unwindTo(this);
+			IllegalStateException disorder = unwind();
 			failure = (disorder != null) ? Failures.combine(failure, disorder) : failure;
 			if (failure != null) {
 				throw Failures.isUnchecked(failure) ? Failures.rethrow(failure)
@@ -123,12 +126,12 @@ public final class RootCall extends Call {
 
 	private void requireCommittable() {
 		Transaction transaction = this.unit.transaction();
-		boolean owned = transaction == null || !transaction.isForeign();
+		boolean owned = !this.unit.isGuest();
 		if (this.unit.isQuietAt(1) || (owned && transaction != null && transaction.own().isRollbackRequested())) {
 			throw this.result.quietRefusal();
 		}
 		Doom doom = this.unit.doom();
-		if (doom == null && this.unit.depth() > (owned ? 1 : 0)) {
+		if (doom == null && this.unit.hasJoinedCalls()) {
 			doom = new Doom("a call in it was still open", null, true);
 		}
 		doom = (doom == null && owned) ? timedOut() : doom;
@@ -191,23 +194,18 @@ public final class RootCall extends Call {
 			return finish();
 		}
 		finally {
-			this.stack.pop(this);
+			pop();
 		}
 	}
 
 	@Override
 	void abandon(Throwable reason) {
-		if (isForeign()) {
-			this.unit.doom(new Doom("it was closed out of order", reason, true));
+		if (this.unit.isGuest()) {
+			doomOutOfOrder(reason);
 		}
 		else {
 			super.abandon(reason);
 		}
-	}
-
-	private boolean isForeign() {
-		Transaction transaction = this.unit.transaction();
-		return transaction != null && transaction.isForeign();
 	}
 
 	private void runOutside(Action step) {

@@ -42,7 +42,15 @@ public final class Tracker {
 
 	private final LongSupplier nanoTime;
 
-	public Tracker(Settings settings, LongSupplier nanoTime, Logs logs) {
+	/** Cheaper than the other, and a little behind it. */
+	final LongSupplier recentNanoTime;
+
+	public Tracker(Settings settings, Logs logs) {
+		this(settings, System::nanoTime, new RecentTime(), logs);
+	}
+
+	public Tracker(Settings settings, LongSupplier nanoTime, LongSupplier recentNanoTime, Logs logs) {
+		this.recentNanoTime = recentNanoTime;
 		this.reports = new Reports(logs);
 		this.leakThresholdNanos = TimeUnit.NANOSECONDS.convert(settings.leakThreshold());
 		this.origins = new Origins(settings.origins());
@@ -136,7 +144,7 @@ public final class Tracker {
 		return this.ids.incrementAndGet();
 	}
 
-	public long now() {
+	long now() {
 		return this.nanoTime.getAsLong();
 	}
 

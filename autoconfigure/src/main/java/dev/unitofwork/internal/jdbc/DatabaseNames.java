@@ -19,14 +19,14 @@ final class DatabaseNames {
 
 	String of(Connection connection) throws SQLException {
 		DatabaseMetaData metadata = connection.getMetaData();
-		// Parameters and user information may hold a password.
-		String url = String.valueOf(metadata.getURL())
-			.replaceAll("(?i)[?&;](?!databaseName=|instanceName=)[^&;]*", "")
-			.replaceFirst("[^/:]+[:/][^/]*@", "@");
+		String url = String.valueOf(metadata.getURL());
 		String server = this.servers.get(url);
 		if (server == null) {
+			// Parameters and user information may hold a password.
+			String address = url.replaceAll("(?i)[?&;](?!databaseName=|instanceName=)[^&;]*", "")
+				.replaceFirst("[^/:]+[:/][^/]*@", "@");
 			String product = metadata.getDatabaseProductName();
-			server = product + " " + (product.equals("PostgreSQL") ? systemIdentifier(connection, url) : url);
+			server = product + " " + (product.equals("PostgreSQL") ? systemIdentifier(connection, address) : address);
 			this.servers.put(url, server);
 		}
 		return server + " " + connection.getCatalog() + " " + connection.getSchema();

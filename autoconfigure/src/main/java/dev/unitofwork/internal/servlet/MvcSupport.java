@@ -50,12 +50,13 @@ public final class MvcSupport implements WebMvcConfigurer {
 		@Override
 		public boolean preHandle(HttpServletRequest request, HttpServletResponse response, Object handler) {
 			Requests requests = MvcSupport.this.requests;
-			if (requests.current() == null) {
+			RequestLifetime lifetime = requests.current();
+			if (lifetime == null) {
 				// A MockMvc that was built without the application's filters.
-				requests.beginDispatch(request);
-				request.setAttribute(UNFILTERED, handler);
+				Requests.Binding binding = requests.beginDispatch(request);
+				request.setAttribute(UNFILTERED, new Unfiltered(handler, binding));
+				lifetime = binding.lifetime();
 			}
-			RequestLifetime lifetime = Objects.requireNonNull(requests.current());
 			if (request.getAttribute(HandlerMapping.BEST_MATCHING_PATTERN_ATTRIBUTE) instanceof String route) {
 				lifetime.routedTo(route);
 			}
@@ -72,9 +73,9 @@ public final class MvcSupport implements WebMvcConfigurer {
 		@Override
 		public void afterCompletion(HttpServletRequest request, HttpServletResponse response, Object handler,
 				@Nullable Exception ex) {
-			if (request.getAttribute(UNFILTERED) == handler) {
+			if (request.getAttribute(UNFILTERED) instanceof Unfiltered dispatch && dispatch.handler() == handler) {
 				request.removeAttribute(UNFILTERED);
-				MvcSupport.this.requests.endDispatch(request);
+				MvcSupport.this.requests.endDispatch(request, dispatch.binding());
 			}
 		}
 
@@ -93,6 +94,9 @@ public final class MvcSupport implements WebMvcConfigurer {
 			return Objects.requireNonNull(MvcSupport.this.requests.registry(), "This thread works for no request");
 		}
 
+	}
+
+	private record Unfiltered(Object handler, Requests.Binding binding) {
 	}
 
 }

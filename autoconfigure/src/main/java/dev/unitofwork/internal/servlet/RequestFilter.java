@@ -22,12 +22,12 @@ public final class RequestFilter implements Filter {
 	@Override
 	public void doFilter(ServletRequest request, ServletResponse response, FilterChain chain)
 			throws IOException, ServletException {
-		this.requests.beginDispatch(request);
+		Requests.Binding binding = this.requests.beginDispatch(request);
 		try {
 			chain.doFilter(request, response);
 		}
 		finally {
-			this.requests.endDispatch(request);
+			this.requests.endDispatch(request, binding);
 		}
 	}
 

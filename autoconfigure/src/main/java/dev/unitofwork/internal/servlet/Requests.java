@@ -1,7 +1,5 @@
 package dev.unitofwork.internal.servlet;
 
-import java.util.Objects;
-
 import dev.unitofwork.DisposalRegistry;
 import dev.unitofwork.internal.core.CurrentRequest;
 import dev.unitofwork.internal.core.Housekeeper;
@@ -61,12 +59,12 @@ public final class Requests implements CurrentRequest {
 		return lifetime;
 	}
 
-	void beginDispatch(ServletRequest request) {
-		bind(hold(request), true);
+	Binding beginDispatch(ServletRequest request) {
+		return bind(hold(request), true);
 	}
 
-	void endDispatch(ServletRequest request) {
-		RequestLifetime lifetime = Objects.requireNonNull(current());
+	void endDispatch(ServletRequest request, Binding binding) {
+		RequestLifetime lifetime = binding.lifetime();
 		try {
 			if (request.isAsyncStarted() && lifetime.hold(RequestLifetime.Hold.ASYNC)) {
 				this.asyncEnds.watch(request, lifetime);
@@ -76,23 +74,32 @@ public final class Requests implements CurrentRequest {
 			}
 		}
 		finally {
-			unbind();
+			unbind(binding);
 		}
 	}
 
-	void bind(RequestLifetime lifetime, boolean holding) {
-		this.bound.set(new Binding(lifetime, holding, this.bound.get()));
+	Binding bind(RequestLifetime lifetime, boolean holding) {
+		Binding binding = new Binding(lifetime, holding, this.bound.get());
+		this.bound.set(binding);
+		return binding;
 	}
 
-	void unbind() {
-		Binding binding = Objects.requireNonNull(this.bound.get());
+	/** Ends the thread's binding, if that is to the given request. */
+	void unbind(RequestLifetime lifetime) {
+		Binding binding = this.bound.get();
+		if (binding != null && binding.lifetime() == lifetime) {
+			unbind(binding);
+		}
+	}
+
+	private void unbind(Binding binding) {
 		this.bound.set(binding.outer());
 		if (binding.holding()) {
 			binding.lifetime().release();
 		}
 	}
 
-	private record Binding(RequestLifetime lifetime, boolean holding, @Nullable Binding outer) {
+	record Binding(RequestLifetime lifetime, boolean holding, @Nullable Binding outer) {
 	}
 
 }

@@ -29,9 +29,7 @@ record Worker(Requests requests, RequestLifetime lifetime) implements CallablePr
 	@Override
 	public <T> void postProcess(NativeWebRequest request, Callable<T> task, @Nullable Object result) {
 		// Spring also calls this after a preProcess that threw.
-		if (this.requests.current() == this.lifetime) {
-			this.requests.unbind();
-		}
+		this.requests.unbind(this.lifetime);
 	}
 
 }

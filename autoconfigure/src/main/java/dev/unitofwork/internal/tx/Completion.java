@@ -138,9 +138,11 @@ final class Completion implements TransactionSynchronization {
 		this.connection = this.database.connection();
 		requireHealthy(this.call.unit().name());
 		// Row locks come before the locks that participants take, in every unit alike.
-		this.database.flush();
+		boolean flushed = this.database.flush();
 		this.call.prepare();
-		requireHealthy(this.call.unit().name());
+		if (flushed || this.call.unit().hasSteps()) {
+			requireHealthy(this.call.unit().name());
+		}
 		this.progress = Progress.COMMIT_SENT;
 	}
 

@@ -24,8 +24,12 @@ interface Database {
 		return null;
 	}
 
-	/** Sends the writes that are held in memory. */
-	default void flush() {
+	/**
+	 * Sends the writes that are held in memory, and returns whether there may have been
+	 * any.
+	 */
+	default boolean flush() {
+		return false;
 	}
 
 	/**

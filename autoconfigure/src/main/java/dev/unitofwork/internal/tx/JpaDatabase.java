@@ -46,7 +46,7 @@ final class JpaDatabase extends JdbcDatabase {
 	}
 
 	@Override
-	public void flush() {
+	public boolean flush() {
 		EntityManager entityManager = entityManager();
 		if (entityManager != null && !TransactionSynchronizationManager.isCurrentTransactionReadOnly()
 				&& !(HIBERNATE && HibernateDatabase.flushesByHand(entityManager))) {
@@ -57,6 +57,7 @@ final class JpaDatabase extends JdbcDatabase {
 				throw DataAccessUtils.translateIfNecessary(ex, this.translator);
 			}
 		}
+		return true;
 	}
 
 	@Override

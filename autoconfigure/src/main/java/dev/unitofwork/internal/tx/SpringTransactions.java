@@ -26,6 +26,9 @@ public final class SpringTransactions implements Transactions {
 
 	private final UnitOptions options;
 
+	/** Needs no lock: a manager is immutable, and looking it up twice does no harm. */
+	private @Nullable Manager resolved;
+
 	public SpringTransactions(Managers managers, OpenTransactions open, UnitOptions options) {
 		this.managers = managers;
 		this.open = open;
@@ -36,10 +39,14 @@ public final class SpringTransactions implements Transactions {
 		if (!this.options.transactional()) {
 			return null;
 		}
-		String name = this.options.transactionManager();
-		Manager manager = this.managers.find(name).orElse(null);
-		if (manager == null && !name.isEmpty()) {
-			throw refusal("names the reactive manager " + Text.quote(name) + ", but does not return Mono or Flux");
+		Manager manager = this.resolved;
+		if (manager == null) {
+			String name = this.options.transactionManager();
+			manager = this.managers.find(name).orElse(null);
+			if (manager == null && !name.isEmpty()) {
+				throw refusal("names the reactive manager " + Text.quote(name) + ", but does not return Mono or Flux");
+			}
+			this.resolved = manager;
 		}
 		return manager;
 	}
