@@ -54,17 +54,15 @@ class ArchiveService {
 	@UnitOfWork
 	Archive importArchive(Path zip) throws IOException {
 		Unit unit = this.units.current();
-		Path scratch = unit.open(this.tempFiles.unzip(zip)).get(); // deleted, whatever
-																	// happens
+		// Deleted, whatever happens.
+		Path scratch = unit.open(this.tempFiles.unzip(zip)).get();
 		List<String> names = documentsIn(scratch);
 		Archive archive = this.archives.insertArchive(names.size());
 		for (String name : names) {
-			this.archives.insertDocument(archive.id(), name, checkedSize(scratch, name)); // may
-																							// throw
-			this.store.copy(scratch.resolve(name), archive.id() + "/" + name); // appears
-																				// only if
-																				// the row
-																				// does
+			// May throw.
+			this.archives.insertDocument(archive.id(), name, checkedSize(scratch, name));
+			// Appears only if the row does.
+			this.store.copy(scratch.resolve(name), archive.id() + "/" + name);
 		}
 		return archive;
 	}

@@ -74,8 +74,8 @@ class PageTests {
 					"--disable-dev-shm-usage", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1");
 		options.setExperimentalOption("prefs", Map.of("download.default_directory", data.toString()));
 		if (System.getProperty("user.name").equals("root")) {
-			options.addArguments("--no-sandbox"); // Chromium does not start as root
-													// without it
+			// Chromium does not start as root without it.
+			options.addArguments("--no-sandbox");
 		}
 		browser = new ChromeDriver(
 				new ChromeDriverService.Builder().usingDriverExecutable(driver.orElseThrow()).build(), options);

@@ -25,8 +25,8 @@ import org.jspecify.annotations.Nullable;
 record StageInterceptor(DefaultUnits units) implements MethodInterceptor {
 
 	@Override
-	@SuppressWarnings({ "NullAway", "FutureReturnValueIgnored" }) // a Body may return
-																	// null
+	// A Body may return null.
+	@SuppressWarnings({ "NullAway", "FutureReturnValueIgnored" })
 	public @Nullable Object invoke(MethodInvocation invocation) throws Throwable {
 		RootCall call = this.units.beginAsync(null);
 		CompletionStage<?> stage = null;

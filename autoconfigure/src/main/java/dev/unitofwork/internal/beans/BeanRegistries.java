@@ -81,8 +81,8 @@ public final class BeanRegistries {
 			Scope scope = this.beans
 				.getRegisteredScope(String.valueOf(this.beans.getMergedBeanDefinition(creation.name).getScope()));
 			if (scope != null) {
-				// Spring's scopes run these in the order added, so the bean's own is
-				// first.
+				// Spring's scopes run these in the order added, so the
+				// bean's own is first.
 				scope.registerDestructionCallback(creation.name + SUFFIX + System.identityHashCode(registry),
 						new Closer(registry));
 			}

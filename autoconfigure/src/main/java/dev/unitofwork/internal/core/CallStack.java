@@ -5,8 +5,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * The calls that each thread is in. New threads inherit nothing.
  */
-@SuppressWarnings("ThreadLocalUsage") // one per application, as the core has no static
-										// state
+// One per application, as the core has no static state.
+@SuppressWarnings("ThreadLocalUsage")
 final class CallStack {
 
 	/**

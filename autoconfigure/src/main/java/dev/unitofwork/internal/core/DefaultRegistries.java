@@ -70,8 +70,8 @@ public final class DefaultRegistries implements Registries {
 		private static void reportIfOpen(Registry registry, @Nullable List<StackTraceElement> origin) {
 			if (!registry.isClosed()) {
 				registry.tracker.leaks().dropped(registry, origin);
-				// Its handles may still be in use. Without any, there is nothing to keep
-				// listed.
+				// Its handles may still be in use. Without any, there is
+				// nothing to keep listed.
 				if (registry.isEmpty()) {
 					registry.closeAndLog();
 				}

@@ -160,8 +160,8 @@ public final class DefaultUnits implements Units {
 			boolean served = top.unit.endingThread() == null || this.transactions.isServedBy(top.unit.transaction());
 			return (served && top.unit.isRunning()) ? top.unit : null;
 		}
-		// With two managers, the unit that has this call's transaction may lie further
-		// out.
+		// With two managers, the unit that has this call's transaction
+		// may lie further out.
 		for (Frame frame = top; frame != null; frame = frame.outer) {
 			Transaction transaction = frame.unit.transaction();
 			if (transaction != null && this.transactions.isServedBy(transaction)) {

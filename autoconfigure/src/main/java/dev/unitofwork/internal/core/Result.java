@@ -52,8 +52,8 @@ final class Result implements Consumer<Throwable> {
 		}
 		if (failure != null) {
 			if (this.first != null && !Failures.same(this.first, failure)) {
-				// The caller gets the exception listed in commitOn, and will assume a
-				// commit.
+				// The caller gets the exception listed in commitOn, and
+				// will assume a commit.
 				this.unit.logFailure(failure);
 			}
 			this.first = Failures.combine(this.first, failure);

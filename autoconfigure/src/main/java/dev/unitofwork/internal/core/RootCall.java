@@ -42,8 +42,8 @@ public final class RootCall extends Call {
 
 	@Override
 	public @Nullable Throwable end(@Nullable Throwable thrown) {
-		// A pending interrupt would break the commit's I/O, and leave its outcome
-		// unknown.
+		// A pending interrupt would break the commit's I/O, and leave
+		// its outcome unknown.
 		boolean interrupted = Thread.interrupted();
 		try {
 			Transaction transaction = this.unit.transaction();

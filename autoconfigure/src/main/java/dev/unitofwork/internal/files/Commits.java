@@ -48,7 +48,7 @@ final class Commits implements Participant {
 		}
 		Commit commit = this.commits.get(workspace);
 		if (commit == null) {
-			ProcessFolder process = workspace.recovery.process();
+			ProcessFolder process = workspace.process.get();
 			commit = this.commits.computeIfAbsent(workspace, (key) -> new Commit(key, process, this.unit));
 			workspace.commits.put(this.unit, commit);
 		}

@@ -106,7 +106,7 @@ public final class DefaultStagedDirectories implements StagedDirectories, Unsett
 	public List<UnsettledCommit> unsettled() {
 		return this.directories.values()
 			.stream()
-			.flatMap((directory) -> directory.workspace.recovery.unsettled().stream())
+			.flatMap((directory) -> directory.workspace.recovery.unsettled.list().stream())
 			.toList();
 	}
 
@@ -115,8 +115,8 @@ public final class DefaultStagedDirectories implements StagedDirectories, Unsett
 		this.lock.lock();
 		try {
 			this.closed = true;
-			// A unit that is still committing needs the folder, and its lock, until the
-			// JVM ends.
+			// A unit that is still committing needs the folder, and its
+			// lock, until the JVM ends.
 			each((workspace) -> {
 				if (workspace.commits.isEmpty()) {
 					workspace.recovery.close();

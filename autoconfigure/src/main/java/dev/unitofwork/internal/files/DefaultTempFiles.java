@@ -5,12 +5,8 @@ import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.nio.file.attribute.UserPrincipal;
-import java.util.ArrayDeque;
-import java.util.Deque;
 import java.util.List;
 import java.util.Objects;
-import java.util.concurrent.locks.Lock;
-import java.util.concurrent.locks.ReentrantLock;
 
 import dev.unitofwork.Acquire;
 import dev.unitofwork.Action;
@@ -30,10 +26,7 @@ public final class DefaultTempFiles implements TempFiles, AutoCloseable {
 
 	private static final Log logger = LogFactory.getLog(DefaultTempFiles.class);
 
-	private final Lock lock = new ReentrantLock();
-
-	/** The last is in use. There are others only if a cleaner took the lock from them. */
-	private final Deque<ProcessFolder> folders = new ArrayDeque<>();
+	private final OwnFolder folder = new OwnFolder(() -> ProcessFolder.create(ownRoot()));
 
 	private final Path root;
 
@@ -62,7 +55,7 @@ public final class DefaultTempFiles implements TempFiles, AutoCloseable {
 			throw new IllegalArgumentException("The suffix " + Text.quote(suffix) + " must not contain a separator");
 		}
 		RelativePaths.parse(this.root, "file" + suffix);
-		return temp("temp file", () -> Files.createTempFile(folder(), "", suffix));
+		return temp("temp file", () -> Files.createTempFile(this.folder.get().path, "", suffix));
 	}
 
 	@Override
@@ -99,20 +92,7 @@ public final class DefaultTempFiles implements TempFiles, AutoCloseable {
 	}
 
 	private Path newDirectory() throws IOException {
-		return Files.createTempDirectory(folder(), "");
-	}
-
-	private Path folder() throws IOException {
-		this.lock.lock();
-		try {
-			if (this.folders.isEmpty() || !this.folders.getLast().isIntact()) {
-				this.folders.add(ProcessFolder.create(ownRoot()));
-			}
-			return this.folders.getLast().path;
-		}
-		finally {
-			this.lock.unlock();
-		}
+		return Files.createTempDirectory(this.folder.get().path, "");
 	}
 
 	/**
@@ -136,14 +116,7 @@ public final class DefaultTempFiles implements TempFiles, AutoCloseable {
 
 	@Override
 	public void close() {
-		this.lock.lock();
-		try {
-			this.folders.forEach((folder) -> logFailure("delete " + folder.path, () -> delete(folder)));
-			this.folders.clear();
-		}
-		finally {
-			this.lock.unlock();
-		}
+		logFailure("delete the temp files in " + this.root, () -> this.folder.close(ProcessFolder::delete));
 	}
 
 	private static void delete(@Nullable ProcessFolder folder) throws IOException {

@@ -116,7 +116,7 @@ final class ProcessFolder implements AutoCloseable {
 		}
 	}
 
-	private static IOException asIoException(Exception failure) {
+	static IOException asIoException(Exception failure) {
 		if (failure instanceof RuntimeException unchecked) {
 			throw unchecked;
 		}

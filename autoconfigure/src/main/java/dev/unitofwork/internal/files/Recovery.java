@@ -6,14 +6,12 @@ import java.nio.file.Path;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
 
@@ -21,7 +19,6 @@ import dev.unitofwork.Action;
 import dev.unitofwork.internal.core.CommitLog;
 import dev.unitofwork.internal.core.Failures;
 import dev.unitofwork.internal.core.Text;
-import dev.unitofwork.internal.core.UnsettledCommit;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
@@ -42,10 +39,7 @@ final class Recovery {
 	 */
 	private final Map<String, Boolean> own = new ConcurrentHashMap<>();
 
-	private final Map<String, String> unsettled = new ConcurrentSkipListMap<>();
-
-	/** Those of the unsettled that recovery has tried. Guarded by the lock. */
-	private final Set<String> failed = new HashSet<>();
+	final Unsettled unsettled;
 
 	/**
 	 * By id, the databases of the rows that are done with. They are deleted in batches.
@@ -56,44 +50,20 @@ final class Recovery {
 
 	private final Journal journal;
 
-	private final Lock renewing = new ReentrantLock();
-
-	private volatile ProcessFolder process;
+	private final OwnFolder process;
 
 	private final Path work;
 
 	private final CommitLog log;
 
-	Recovery(Targets targets, Journal journal, CommitLog log) throws IOException {
+	Recovery(Targets targets, Journal journal, OwnFolder process, CommitLog log) {
 		this.targets = targets;
 		this.journal = journal;
 
 		this.work = targets.root().resolve(Targets.WORK);
 		this.log = log;
-		this.process = ProcessFolder.create(this.work);
-		Trees.sync(this.work);
-	}
-
-	/**
-	 * Returns this process's folder: a new one, if the old was deleted or taken for dead.
-	 */
-	ProcessFolder process() throws IOException {
-		if (!this.process.isIntact()) {
-			this.renewing.lock();
-			try {
-				ProcessFolder lost = this.process;
-				if (!lost.isIntact()) {
-					logger.warn(lost.path + " is gone, and is replaced. Nothing may clean, or read from, that folder");
-					this.process = ProcessFolder.create(this.work);
-					Trees.sync(this.work);
-					lost.close();
-				}
-			}
-			finally {
-				this.renewing.unlock();
-			}
-		}
-		return this.process;
+		this.process = process;
+		this.unsettled = new Unsettled(targets.root());
 	}
 
 	/**
@@ -102,13 +72,13 @@ final class Recovery {
 	void complete(String id, JournalRecord record, boolean again) throws IOException {
 		this.targets.publish(record, this.work.resolve(Journal.processOf(id)), again);
 		this.journal.remove(id);
-		if (!record.database.isEmpty() && isOwn(id)) {
+		if (!record.database.isEmpty() && this.process.isOrWas(Journal.processOf(id))) {
 			this.spentRows.put(id, record.database);
 		}
 	}
 
 	void handOver(String id, boolean committed, String reason) {
-		this.unsettled.put(id, reason);
+		this.unsettled.expect(id, reason);
 		this.own.put(id, committed);
 	}
 
@@ -117,8 +87,7 @@ final class Recovery {
 		try {
 			Set<String> processes = new TreeSet<>(ProcessFolder.list(this.work));
 			Set<String> ids = ids();
-			this.unsettled.keySet().removeIf((id) -> !ids.contains(id) && !(isOwn(id) && this.own.containsKey(id)));
-			this.failed.retainAll(ids);
+			this.unsettled.retainFailures(ids);
 			for (String id : ids) {
 				if (!processes.contains(Journal.processOf(id)) && ids().contains(id)) {
 					orphan(id);
@@ -142,7 +111,7 @@ final class Recovery {
 		if (!Files.isDirectory(this.work.resolve(Journal.processOf(id)))
 				|| !ProcessFolder.isName(Journal.processOf(id))) {
 			Throwable failure = Failures.attempt(() -> this.journal.read(id));
-			report(id, (failure instanceof JournalRecord.Unreadable) ? failure
+			this.unsettled.failed(id, (failure instanceof JournalRecord.Unreadable) ? failure
 					: new IOException("The folder of its staged files is gone"));
 		}
 	}
@@ -152,8 +121,8 @@ final class Recovery {
 	 * @return why that failed, or {@code null} if there is still hope
 	 */
 	@Nullable String clear(String id) {
-		// If it is taken, recovery is at work already, and the caller must mind its
-		// timeout.
+		// If it is taken, recovery is at work already, and the caller
+		// must mind its timeout.
 		if (!this.lock.tryLock()) {
 			return null;
 		}
@@ -161,8 +130,7 @@ final class Recovery {
 			if (ProcessFolder.isName(Journal.processOf(id))) {
 				attempt("clean up after " + id, () -> recover(Journal.processOf(id)));
 			}
-			// One that was handed over just now has yet to be tried.
-			return this.failed.contains(id) ? this.unsettled.get(id) : null;
+			return this.unsettled.failureOf(id);
 		}
 		finally {
 			this.lock.unlock();
@@ -170,8 +138,8 @@ final class Recovery {
 	}
 
 	private void recover(String name) throws IOException, SQLException {
-		if (name.equals(this.process.name())) {
-			this.own.keySet().stream().filter(this::settle).forEach(this.own::remove);
+		if (this.process.isOrWas(name)) {
+			settleOwn();
 			return;
 		}
 		try (ProcessFolder dead = ProcessFolder.takeOver(this.work, name)) {
@@ -183,6 +151,10 @@ final class Recovery {
 				delete(dead);
 			}
 		}
+	}
+
+	private void settleOwn() {
+		this.own.keySet().stream().filter(this::settle).forEach(this.own::remove);
 	}
 
 	private void delete(ProcessFolder folder) throws IOException, SQLException {
@@ -198,10 +170,10 @@ final class Recovery {
 			}
 		});
 		if (failure != null) {
-			report(id, failure);
+			this.unsettled.failed(id, failure);
 			return false;
 		}
-		this.unsettled.remove(id);
+		this.unsettled.settled(id);
 		return true;
 	}
 
@@ -230,15 +202,6 @@ final class Recovery {
 		logger.info((committed ? "Completed" : "Discarded") + " the file commit " + id + " in " + this.targets.root());
 	}
 
-	private void report(String id, Throwable failure) {
-		String reason = Text.oneLine(failure.toString());
-		this.failed.add(id);
-		if (!reason.equals(this.unsettled.put(id, reason))) {
-			logger.warn("Cannot settle the file commit " + Text.quote(id) + " in " + this.targets.root()
-					+ ", so it is kept: " + reason);
-		}
-	}
-
 	private void deleteSpentRows() throws SQLException {
 		Map<String, List<String>> byDatabase = new HashMap<>();
 		this.spentRows
@@ -251,34 +214,23 @@ final class Recovery {
 	}
 
 	/** Settles what it can, and leaves the rest to the next process. */
-	void close() throws IOException {
+	void close() {
 		this.lock.lock();
-		try (ProcessFolder folder = this.process) {
-			attempt("clean up", () -> {
-				recover(folder.name());
+		try {
+			attempt("clean up", () -> this.process.close((folder) -> {
+				settleOwn();
 				if (this.own.isEmpty()) {
 					delete(folder);
 				}
-			});
+			}));
 		}
 		finally {
 			this.lock.unlock();
 		}
 	}
 
-	List<UnsettledCommit> unsettled() {
-		return this.unsettled.entrySet()
-			.stream()
-			.map((entry) -> new UnsettledCommit(entry.getKey(), this.targets.root().toString(), entry.getValue()))
-			.toList();
-	}
-
 	private Set<String> ids() throws IOException {
 		return ProcessFolder.exclusively(this.work, this.journal::ids);
-	}
-
-	private boolean isOwn(String id) {
-		return Journal.processOf(id).equals(this.process.name());
 	}
 
 	private void attempt(String what, Action action) {

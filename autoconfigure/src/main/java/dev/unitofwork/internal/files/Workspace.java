@@ -31,6 +31,8 @@ final class Workspace {
 
 	final Journal journal;
 
+	final OwnFolder process;
+
 	final Recovery recovery;
 
 	final CommitLog log;
@@ -47,7 +49,13 @@ final class Workspace {
 		this.targets = new Targets(root);
 		this.journal = new Journal(work);
 
-		this.recovery = new Recovery(this.targets, this.journal, log);
+		this.process = new OwnFolder(() -> {
+			ProcessFolder folder = ProcessFolder.create(work);
+			Trees.sync(work);
+			return folder;
+		});
+		this.process.get();
+		this.recovery = new Recovery(this.targets, this.journal, this.process, log);
 		this.log = log;
 		this.lockTimeout = lockTimeout;
 

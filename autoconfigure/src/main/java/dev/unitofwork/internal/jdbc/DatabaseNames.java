@@ -33,8 +33,8 @@ final class DatabaseNames {
 	}
 
 	private static String systemIdentifier(Connection connection, String url) throws SQLException {
-		// Some hosted databases lack the function, and the error would spoil the
-		// transaction.
+		// Some hosted databases lack the function, and the error would
+		// spoil the transaction.
 		Savepoint savepoint = connection.getAutoCommit() ? null : connection.setSavepoint();
 		try (Statement statement = connection.createStatement();
 				ResultSet row = statement.executeQuery("SELECT system_identifier FROM pg_control_system()")) {

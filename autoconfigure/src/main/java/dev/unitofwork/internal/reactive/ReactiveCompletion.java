@@ -107,8 +107,8 @@ final class ReactiveCompletion implements Transaction, TransactionSynchronizatio
 		}
 		boolean lost = failure instanceof DataAccessResourceFailureException
 				|| failure instanceof TransientDataAccessResourceException || failure instanceof QueryTimeoutException;
-		// A rollback that worked after the commit had failed shows that the database
-		// answered.
+		// A rollback that worked after the commit had failed shows that
+		// the database answered.
 		boolean refused = known != null && known == STATUS_ROLLED_BACK && !lost;
 		return (refused || !this.prepared) ? Outcome.Status.ROLLED_BACK : Outcome.Status.UNKNOWN;
 	}

@@ -40,12 +40,10 @@ final class Run {
 	}
 
 	Flux<Object> of(Body<Unit, @Nullable Object, Throwable> body) {
+		// With doOnCancel, the transaction would end before the body has stopped.
 		return this.entered
 			.flatMapMany((call) -> body(call.call().unit(), body).onErrorResume((failure) -> end(call, failure))
-				.concatWith(Mono.defer(() -> end(call, null))))// Not doOnCancel: the body
-																// must have stopped
-																// before its transaction
-																// ends.
+				.concatWith(Mono.defer(() -> end(call, null))))
 			.doFinally((signal) -> {
 				if (signal == SignalType.CANCEL) {
 					cancel();

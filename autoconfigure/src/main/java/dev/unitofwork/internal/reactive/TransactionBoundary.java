@@ -35,9 +35,8 @@ final class TransactionBoundary extends Boundary {
 	@Override
 	Context share(Context context) {
 		// An independent unit gets a transaction context of its own, rather than
-		// suspending the
-		// caller's: after a cancellation, the caller goes on before this one has rolled
-		// back.
+		// suspending the caller's: after a cancellation, the caller goes on before this
+		// one has rolled back.
 		Context base = (this.units.options().propagation() == Propagation.REQUIRES_NEW) ? Context.empty() : context;
 		return context.putAll(TransactionContextManager.getOrCreateContext()
 			.apply(TransactionContextManager.getOrCreateContextHolder().apply(base))
@@ -49,8 +48,8 @@ final class TransactionBoundary extends Boundary {
 		UnitOptions options = this.units.options();
 
 		return TransactionSynchronizationManager.forCurrentTransaction().flatMap((synchronizations) -> {
-			// A unit that ends with the running transaction is among its
-			// synchronizations.
+			// A unit that ends with the running transaction is among
+			// its synchronizations.
 			ReactiveCompletion tied = ReactiveCompletion.among(synchronizations, this.manager);
 			if (tied != null && tied.unit().isRunning()) {
 				return Mono.just(join(tied.unit()));

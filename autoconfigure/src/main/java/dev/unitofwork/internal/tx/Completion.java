@@ -74,8 +74,8 @@ final class Completion implements TransactionSynchronization {
 
 	@Override
 	public int getOrder() {
-		// First: no listener runs on a doomed unit, and all of them see its files in
-		// place.
+		// First: no listener runs on a doomed unit, and all of them
+		// see its files in place.
 		return HIGHEST_PRECEDENCE;
 	}
 
@@ -159,10 +159,11 @@ final class Completion implements TransactionSynchronization {
 	}
 
 	private void vetoOnFailure(Action step) {
-		this.veto = Failures.attempt(step);
-		if (this.veto != null) {
-			// Spring does not roll back after a checked exception, or after one of its
-			// own.
+		Throwable failure = Failures.attempt(step);
+		if (failure != null) {
+			this.veto = failure;
+			// Spring does not roll back after a checked exception, or
+			// after one of its own.
 			throw (Failures.isUnchecked(this.veto) && !(this.veto instanceof TransactionException))
 					? Failures.rethrow(this.veto)
 					: new Doom("a step before its commit failed", this.veto, true).explain(this.call.unit().name());
@@ -269,9 +270,9 @@ final class Completion implements TransactionSynchronization {
 	}
 
 	private Outcome.Status decide(@Nullable Throwable failure) {
-		// A checked exception out of a synchronization, as Kotlin allows, skips all of
-		// Spring's
-		// callbacks and its rollback. Restoring auto-commit may then commit the work.
+		// A checked exception out of a synchronization, as Kotlin allows, skips
+		// all of Spring's callbacks and its rollback. Restoring auto-commit may
+		// then commit the work.
 		boolean blind = this.registered && !this.completed;
 		Outcome.Status status = switch (this.progress) {
 			case COMMITTED -> Outcome.Status.COMMITTED;

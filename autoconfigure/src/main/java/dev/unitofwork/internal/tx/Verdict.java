@@ -70,8 +70,8 @@ final class Verdict {
 			return connection.isValid(PING_SECONDS);
 		}
 		catch (SQLException | RuntimeException ex) {
-			// Either call is enough, and either fails on a connection that is dead
-			// already.
+			// Either call is enough, and either fails on a connection
+			// that is dead already.
 			Failures.attempt(() -> connection.abort(Runnable::run));
 			Failures.attempt(() -> connection.unwrap(Connection.class).close());
 			return false;

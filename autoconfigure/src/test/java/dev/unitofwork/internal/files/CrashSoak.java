@@ -56,8 +56,8 @@ class CrashSoak {
 		try {
 			for (int kill = 0; kill < kills; kill++) {
 				int victim = random.nextInt(2);
-				// One in five dies whenever it does, which may be during its start or its
-				// recovery.
+				// One in five dies whenever it does, which may be during its
+				// start or its recovery.
 				if (random.nextInt(5) > 0) {
 					instances[victim].awaitLine("working");
 				}
@@ -120,10 +120,9 @@ class CrashSoak {
 		private static void change(Instance instance, Unit unit) {
 			Random random = ThreadLocalRandom.current();
 			Map<String, String> before = new HashMap<>();
-			// Enlisted first, it sees each file just before it is replaced. That checks
-			// every
-			// change, where the end state alone would hide a stale overwrite under later
-			// ones.
+			// Enlisted first, it sees each file just before it is replaced. That
+			// checks every change, where the end state alone would hide a stale
+			// overwrite under later ones.
 			unit.enlist(new dev.unitofwork.testing.Steps("", (step) -> {
 				for (String name : step.equals("commit") ? before.keySet() : Set.<String>of()) {
 					Path file = instance.store.root().resolve(name);

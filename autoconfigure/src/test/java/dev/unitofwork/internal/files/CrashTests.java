@@ -67,8 +67,8 @@ class CrashTests {
 			committed.add(restart(url).equals(AFTER));
 			steps.add(step);
 		}
-		// One step decides: all crashes before it lose the whole commit, and none after
-		// it.
+		// One step decides: all crashes before it lose the whole
+		// commit, and none after it.
 		assertThat(committed).isSorted().startsWith(false).endsWith(true);
 		assertThat(steps.get(committed.indexOf(true) - 1))
 			.matches(withDatabase ? "before commit" : "move .*\\.committed");

@@ -195,8 +195,8 @@ class StagedDirectoryTests {
 	void rowsAreLockedBeforePaths() {
 		db.units.run((unit) -> db.insert("row"));
 		AtomicInteger turns = new AtomicInteger();
-		// Under JPA one writer locks the row at once, and the other only when it is
-		// flushed.
+		// Under JPA one writer locks the row at once, and the other
+		// only when it is flushed.
 		Stream.of(true, false).map((early) -> Threads.start(() -> {
 			for (int i = 0; i < 25; i++) {
 				Throwable failure = catchThrowable(() -> db.units.run((unit) -> {
