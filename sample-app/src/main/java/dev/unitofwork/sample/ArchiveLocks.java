@@ -15,7 +15,8 @@ import org.springframework.jdbc.datasource.DataSourceTransactionManager;
 import org.springframework.stereotype.Component;
 
 /**
- * A lock per archive that holds across instances. Files change one at a time, so it keeps an export from meeting an archive that is half deleted.
+ * A lock per archive that holds across instances. Files change one at a time, so it keeps
+ * an export from meeting an archive that is half deleted.
  */
 @Component
 @DependsOnDatabaseInitialization

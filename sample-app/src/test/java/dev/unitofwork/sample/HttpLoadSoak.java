@@ -37,7 +37,8 @@ import static org.awaitility.Awaitility.await;
  * ordinary test run: see {@code docs/performance.md}.
  */
 @SpringBootTest(webEnvironment = SpringBootTest.WebEnvironment.RANDOM_PORT,
-		properties = { "unitofwork.temp.root=${archive.data}/temp", "spring.servlet.multipart.location=${archive.data}/parts",
+		properties = { "unitofwork.temp.root=${archive.data}/temp",
+				"spring.servlet.multipart.location=${archive.data}/parts",
 				"logging.level.org.springframework.web=error", "logging.level.org.apache=off" })
 @DirtiesContext
 class HttpLoadSoak {
@@ -79,8 +80,8 @@ class HttpLoadSoak {
 			assertThat(footprint()[1]).as("file descriptors").isLessThanOrEqualTo(before[1]);
 		});
 		long[] after = footprint();
-		System.out.println(REQUESTS + " requests, " + this.aborted + " aborted; heap and descriptors " + Arrays.toString(before)
-				+ " before, " + Arrays.toString(after) + " after");
+		System.out.println(REQUESTS + " requests, " + this.aborted + " aborted; heap and descriptors "
+				+ Arrays.toString(before) + " before, " + Arrays.toString(after) + " after");
 		assertThat(after[0] - before[0]).as("growth of the heap").isLessThan(8 << 20);
 	}
 
@@ -93,9 +94,12 @@ class HttpLoadSoak {
 				String archive = "/archives/" + Client.json(client.upload(zip)).get("id");
 				abort(random.nextBoolean() ? "GET " + archive + "/export HTTP/1.1\r\nHost: localhost\r\n\r\n"
 						: "POST /archives HTTP/1.1\r\nHost: localhost\r\nContent-Type: multipart/form-data; boundary=b\r\n"
-								+ "Content-Length: 99999\r\n\r\n--b\r\nContent-Disposition: form-data; name=file; filename=a\r\n\r\nPK", random);
+								+ "Content-Length: 99999\r\n\r\n--b\r\nContent-Disposition: form-data; name=file; filename=a\r\n\r\nPK",
+						random);
 				assertThat(client.upload(Arrays.copyOf(zip, 100)).statusCode()).isEqualTo(422);
-				IntStream.range(0, 6).forEach((i) -> assertThat(client.get((i < 3) ? archive + "/export" : "/archives").statusCode()).isEqualTo(200));
+				IntStream.range(0, 6)
+					.forEach((i) -> assertThat(client.get((i < 3) ? archive + "/export" : "/archives").statusCode())
+						.isEqualTo(200));
 				assertThat(client.send(client.to(archive).DELETE()).statusCode()).isEqualTo(204);
 			}
 		}, (task) -> new Thread(task).start())).toList().forEach(CompletableFuture::join);
@@ -116,7 +120,8 @@ class HttpLoadSoak {
 	private static long[] footprint() {
 		System.gc();
 		return new long[] { ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed(),
-				((com.sun.management.UnixOperatingSystemMXBean) ManagementFactory.getOperatingSystemMXBean()).getOpenFileDescriptorCount() };
+				((com.sun.management.UnixOperatingSystemMXBean) ManagementFactory.getOperatingSystemMXBean())
+					.getOpenFileDescriptorCount() };
 	}
 
 }

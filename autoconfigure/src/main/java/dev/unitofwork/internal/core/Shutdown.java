@@ -82,7 +82,8 @@ public final class Shutdown {
 		if (!handles.isEmpty()) {
 			warn("At shutdown, " + root.describe() + " still held " + handles.size() + " handles, such as "
 					+ handles.stream().limit(5).map((handle) -> Text.quote(handle.name())).toList()
-					+ ". They were released, except for " + spared + " locks of running threads");
+					+ ". They were released"
+					+ ((spared > 0) ? ", except for " + spared + " locks of running threads" : ""));
 		}
 		// Otherwise it stays open, for its thread to release the rest.
 		if (spared == 0 && !(root instanceof DefaultUnit)) {
