@@ -10,6 +10,7 @@ import dev.unitofwork.internal.core.Databases;
 import dev.unitofwork.internal.core.Housekeeper;
 import dev.unitofwork.internal.files.DefaultStagedDirectories;
 import dev.unitofwork.internal.files.DefaultTempFiles;
+import dev.unitofwork.internal.files.DirectorySettings;
 import dev.unitofwork.internal.jdbc.JdbcCommitLog;
 import dev.unitofwork.resource.TempFiles;
 
@@ -48,8 +49,10 @@ public final class UnitOfWorkFilesAutoConfiguration {
 	@ConditionalOnMissingBean(StagedDirectories.class)
 	DefaultStagedDirectories unitOfWorkStagedDirectories(Units units, ObjectProvider<CommitLog> log,
 			Housekeeper housekeeper, UnitOfWorkProperties properties) {
+		UnitOfWorkProperties.Files files = properties.files();
 		return new DefaultStagedDirectories(units, log.getIfAvailable(() -> CommitLog.NONE), housekeeper,
-				properties.files().lockTimeout(), properties.files().recoveryInterval());
+				new DirectorySettings(files.lockTimeout(), files.recoveryInterval(), files.keepDiscarded(),
+						DirectorySettings.HEARTBEAT));
 	}
 
 	@Bean

@@ -78,13 +78,15 @@ public record UnitOfWorkProperties(@DefaultValue("1000000") int maxHandles,
 	 * @param lockTimeout How long to wait for another commit of the same path.
 	 * @param recoveryInterval How often to settle what crashes and failures left, and to
 	 * delete settled rows.
+	 * @param keepDiscarded How long to keep the files of a commit that recovery gives up.
 	 */
 	public record Files(@Nullable String root, @DefaultValue("30s") Duration lockTimeout,
-			@DefaultValue("5s") Duration recoveryInterval) {
+			@DefaultValue("5s") Duration recoveryInterval, @DefaultValue("7d") Duration keepDiscarded) {
 
 		public Files {
 			Assert.isTrue(!lockTimeout.isNegative(), "unitofwork.files.lock-timeout must not be negative");
 			Assert.isTrue(recoveryInterval.toMillis() > 0, "unitofwork.files.recovery-interval must be at least 1ms");
+			Assert.isTrue(!keepDiscarded.isNegative(), "unitofwork.files.keep-discarded must not be negative");
 		}
 
 	}

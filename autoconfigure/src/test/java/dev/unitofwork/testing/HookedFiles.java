@@ -56,6 +56,16 @@ public final class HookedFiles extends FileSystemProvider {
 	/** Files whose writes go to a device that is always full. */
 	public volatile Predicate<String> full = (name) -> false;
 
+	/** Told "stat file" and "list folder", beforehand. What it throws, that throws. */
+	public volatile Block<String, IOException> reads = (operation) -> {
+	};
+
+	/**
+	 * If set, the folder where locks are really taken, so that no other process sees
+	 * them, as on NFS with {@code nolock}.
+	 */
+	public volatile Path privateLocks;
+
 	private final FileSystem fileSystem = new Wrapper();
 
 	public Path wrap(Path real) {
@@ -65,6 +75,11 @@ public final class HookedFiles extends FileSystemProvider {
 
 	private static Path real(Path path) {
 		return Proxy.isProxyClass(path.getClass()) ? ((Handler) Proxy.getInvocationHandler(path)).real : path;
+	}
+
+	private Path looking(String operation, Path path) throws IOException {
+		this.reads.run(operation + " " + path);
+		return real(path);
 	}
 
 	private Path before(String operation, Path path) throws IOException {
@@ -94,13 +109,18 @@ public final class HookedFiles extends FileSystemProvider {
 	@Override
 	public AsynchronousFileChannel newAsynchronousFileChannel(Path path, Set<? extends OpenOption> options,
 			ExecutorService executor, FileAttribute<?>... attributes) throws IOException {
-		return AsynchronousFileChannel.open(real(path), options, executor, attributes);
+		AsynchronousFileChannel channel = AsynchronousFileChannel.open(real(path), options, executor, attributes);
+		if (this.privateLocks == null) {
+			return channel;
+		}
+		channel.close();
+		return AsynchronousFileChannel.open(Files.createTempFile(this.privateLocks, "", ""), options, executor);
 	}
 
 	@Override
 	public DirectoryStream<Path> newDirectoryStream(Path folder, DirectoryStream.Filter<? super Path> filter)
 			throws IOException {
-		DirectoryStream<Path> children = Files.newDirectoryStream(real(folder), filter);
+		DirectoryStream<Path> children = Files.newDirectoryStream(looking("list", folder), filter);
 		return new DirectoryStream<>() {
 
 			@Override
@@ -153,7 +173,7 @@ public final class HookedFiles extends FileSystemProvider {
 
 	@Override
 	public void checkAccess(Path path, AccessMode... modes) throws IOException {
-		REAL.provider().checkAccess(real(path), modes);
+		REAL.provider().checkAccess(looking("stat", path), modes);
 	}
 
 	@Override
@@ -164,7 +184,7 @@ public final class HookedFiles extends FileSystemProvider {
 	@Override
 	public <A extends BasicFileAttributes> A readAttributes(Path path, Class<A> type, LinkOption... options)
 			throws IOException {
-		return Files.readAttributes(real(path), type, options);
+		return Files.readAttributes(looking("stat", path), type, options);
 	}
 
 	@Override

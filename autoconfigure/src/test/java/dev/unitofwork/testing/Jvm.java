@@ -12,9 +12,12 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 
+import org.junit.jupiter.api.Assumptions;
+
 import org.springframework.util.Assert;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatNoException;
 import static org.awaitility.Awaitility.await;
 
 /**
@@ -37,15 +40,37 @@ public final class Jvm implements AutoCloseable {
 
 	public static Jvm start(List<String> options, Map<String, String> environment, Class<?> main, Object... args)
 			throws IOException {
+		ProcessBuilder builder = new ProcessBuilder(command(options, main, args));
+		builder.environment().putAll(environment);
+		return new Jvm(builder);
+	}
+
+	/** Starts a child in another working directory, where any name can be a file. */
+	public static Jvm startIn(Path folder, Class<?> main, Object... args) throws IOException {
+		ProcessBuilder builder = new ProcessBuilder(command(List.of(), main, args)).directory(folder.toFile());
+		builder.environment().put("LC_ALL", "C.UTF-8");
+		return new Jvm(builder);
+	}
+
+	/**
+	 * Starts a child that may mount file systems, which no one else sees. Skips the test
+	 * where the system does not allow that.
+	 */
+	public static Jvm startWithOwnMounts(Class<?> main, Object... args) throws IOException {
+		Assumptions.assumeTrue(Shell.succeeds("unshare", "-rm", "true"), "This test needs a mount namespace");
+		List<String> command = new ArrayList<>(List.of("unshare", "-rm"));
+		command.addAll(command(List.of(), main, args));
+		return new Jvm(new ProcessBuilder(command));
+	}
+
+	private static List<String> command(List<String> options, Class<?> main, Object... args) {
 		List<String> command = new ArrayList<>(
 				List.of(Path.of(System.getProperty("java.home"), "bin", "java").toString(), "-XX:TieredStopAtLevel=1",
 						"-XX:+UseSerialGC", "-cp", System.getProperty("java.class.path")));
 		command.addAll(options);
 		command.add(main.getName());
 		Arrays.stream(args).map(String::valueOf).forEach(command::add);
-		ProcessBuilder builder = new ProcessBuilder(command);
-		builder.environment().putAll(environment);
-		return new Jvm(builder);
+		return command;
 	}
 
 	public String output() throws IOException {
@@ -54,7 +79,7 @@ public final class Jvm implements AutoCloseable {
 
 	/** Waits for a line that starts with a prefix, and returns the rest of it. */
 	public String awaitLine(String prefix) {
-		return await().pollInterval(Duration.ofMillis(20)).atMost(Duration.ofMinutes(2)).until(() -> {
+		return await().pollInterval(Duration.ofMillis(5)).atMost(Duration.ofMinutes(2)).until(() -> {
 			boolean alive = this.process.isAlive();
 			Optional<String> line = output().lines().filter((text) -> text.startsWith(prefix)).findFirst();
 			Assert.state(alive || line.isPresent(), "The child ended without '" + prefix + "':\n" + output());
@@ -65,6 +90,31 @@ public final class Jvm implements AutoCloseable {
 	public int exitCode() throws Exception {
 		assertThat(this.process.waitFor(5, TimeUnit.MINUTES)).as(output()).isTrue();
 		return this.process.exitValue();
+	}
+
+	/** Stops all of the child's threads, as a frozen machine does. */
+	public void pause() throws IOException {
+		signal("STOP");
+	}
+
+	public void resume() throws IOException {
+		signal("CONT");
+	}
+
+	private void signal(String name) throws IOException {
+		Shell.run("sh", "-c", "kill -" + name + " " + this.process.pid());
+	}
+
+	/** Lets a child go on that waits in {@link #announce}. */
+	public void proceed() throws IOException {
+		this.process.getOutputStream().write(1);
+		this.process.getOutputStream().flush();
+	}
+
+	/** In a child: prints a line, and waits until the parent lets it proceed. */
+	public static void announce(String line) {
+		System.out.println(line);
+		assertThatNoException().isThrownBy(() -> assertThat(System.in.read()).isOne());
 	}
 
 	/** Sends SIGTERM. */

@@ -28,12 +28,15 @@ public final class Wire implements AutoCloseable {
 
 	private final URI server;
 
+	private volatile int port;
+
 	public Wire(String url) throws IOException {
 		this.server = URI.create(url.substring("jdbc:".length()));
+		this.port = this.server.getPort();
 		this.listener = new ServerSocket(0, 50, InetAddress.getLoopbackAddress());
 		daemon(() -> {
 			while (!this.listener.isClosed()) {
-				relay(this.listener.accept(), new Socket(this.server.getHost(), this.server.getPort()));
+				relay(this.listener.accept(), new Socket(this.server.getHost(), this.port));
 			}
 		});
 	}
@@ -41,6 +44,11 @@ public final class Wire implements AutoCloseable {
 	public String url() {
 		return "jdbc:postgresql://127.0.0.1:" + this.listener.getLocalPort() + this.server.getPath() + "?"
 				+ this.server.getQuery();
+	}
+
+	/** Leads new connections to another server on the same host. */
+	public void redirect(int port) {
+		this.port = port;
 	}
 
 	/** Cuts the connection that next gets a commit confirmed, before it hears of that. */

@@ -46,13 +46,12 @@ public final class DefaultStagedDirectories implements StagedDirectories, Unsett
 
 	private boolean closed;
 
-	public DefaultStagedDirectories(Units units, CommitLog log, Housekeeper housekeeper, Duration lockTimeout,
-			Duration recoveryInterval) {
+	public DefaultStagedDirectories(Units units, CommitLog log, Housekeeper housekeeper, DirectorySettings settings) {
 		this.units = units;
 		this.log = log;
 		this.housekeeper = housekeeper;
-		this.lockTimeout = lockTimeout;
-		this.recoveryInterval = recoveryInterval;
+		this.lockTimeout = settings.lockTimeout();
+		this.recoveryInterval = settings.recoveryInterval();
 		this.commits = Resource.of("staged files", () -> {
 			if (units.current() instanceof DefaultUnit unit) {
 				return Commits.enlistIn(unit);
