@@ -51,8 +51,7 @@ public final class UnitOfWorkFilesAutoConfiguration {
 			Housekeeper housekeeper, UnitOfWorkProperties properties) {
 		UnitOfWorkProperties.Files files = properties.files();
 		return new DefaultStagedDirectories(units, log.getIfAvailable(() -> CommitLog.NONE), housekeeper,
-				new DirectorySettings(files.lockTimeout(), files.recoveryInterval(), files.keepDiscarded(),
-						DirectorySettings.HEARTBEAT));
+				new DirectorySettings(files.lockTimeout(), files.recoveryInterval(), files.keepDiscarded()));
 	}
 
 	@Bean

@@ -15,7 +15,8 @@ import dev.unitofwork.NoUnitException;
  * Paths are relative. One that leaves the root, by a link too, or that enters the work
  * folder {@code .unitofwork}, is refused with {@link IllegalArgumentException}. I/O
  * failures are {@link UncheckedIOException}s. A change outside a unit throws
- * {@link NoUnitException}.
+ * {@link NoUnitException}, and one in a read-only transaction
+ * {@link IllegalStateException}.
  */
 public interface StagedDirectory {
 

@@ -2,6 +2,7 @@ package dev.unitofwork.testing;
 
 import java.lang.reflect.Proxy;
 import java.sql.Connection;
+import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.util.concurrent.atomic.AtomicBoolean;
 
@@ -13,7 +14,8 @@ import org.springframework.aop.support.AopUtils;
 import org.springframework.jdbc.datasource.DelegatingDataSource;
 
 /**
- * A data source that lets a test step in before and after each call on a connection.
+ * A data source that lets a test step in before and after each call on a connection, and
+ * each run of a prepared statement.
  */
 public final class FaultyDataSource extends DelegatingDataSource {
 
@@ -40,17 +42,26 @@ public final class FaultyDataSource extends DelegatingDataSource {
 	@Override
 	public Connection getConnection() throws SQLException {
 		this.fault.run("before getConnection");
-		Connection target = super.getConnection();
-		return (Connection) Proxy.newProxyInstance(getClass().getClassLoader(), new Class<?>[] { Connection.class },
-				(proxy, method, args) -> {
+		return watch(super.getConnection(), Connection.class);
+	}
+
+	private <T> T watch(T target, Class<T> type) {
+		return type.cast(
+				Proxy.newProxyInstance(getClass().getClassLoader(), new Class<?>[] { type }, (proxy, method, args) -> {
 					if (method.getName().equals("equals")) {
 						return proxy == args[0];
 					}
-					this.fault.run("before " + method.getName());
+					boolean told = type == Connection.class || method.getName().startsWith("execute");
+					if (told) {
+						this.fault.run("before " + method.getName());
+					}
 					Object result = AopUtils.invokeJoinpointUsingReflection(target, method, args);
-					this.fault.run("after " + method.getName());
-					return result;
-				});
+					if (told) {
+						this.fault.run("after " + method.getName());
+					}
+					return method.getName().equals("prepareStatement")
+							? watch((PreparedStatement) result, PreparedStatement.class) : result;
+				}));
 	}
 
 }

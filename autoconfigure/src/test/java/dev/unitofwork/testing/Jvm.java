@@ -1,5 +1,6 @@
 package dev.unitofwork.testing;
 
+import java.io.File;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
@@ -11,6 +12,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 import org.junit.jupiter.api.Assumptions;
 
@@ -24,6 +28,9 @@ import static org.awaitility.Awaitility.await;
  * A child JVM that runs a main class of the tests.
  */
 public final class Jvm implements AutoCloseable {
+
+	private static final Pattern LEAN = Pattern.compile(
+			"spring-(core|beans|context|aop|tx|jdbc)-[0-9]|commons-logging|junit-jupiter-api|postgresql|mariadb|mysql|h2");
 
 	private final Process process;
 
@@ -43,6 +50,16 @@ public final class Jvm implements AutoCloseable {
 		ProcessBuilder builder = new ProcessBuilder(command(options, main, args));
 		builder.environment().putAll(environment);
 		return new Jvm(builder);
+	}
+
+	/** Starts a child quickly, with no more on its class path than JDBC needs. */
+	public static Jvm startLean(Class<?> main, Object... args) throws IOException {
+		String classPath = Stream.of(System.getProperty("java.class.path").split(File.pathSeparator))
+			.filter((entry) -> !entry.endsWith(".jar")
+					|| LEAN.matcher(Path.of(entry).getFileName().toString()).lookingAt())
+			.collect(Collectors.joining(File.pathSeparator));
+		return start(List.of("-cp", classPath, "-XX:-UsePerfData", "-XX:-BytecodeVerificationRemote"), Map.of(), main,
+				args);
 	}
 
 	/** Starts a child in another working directory, where any name can be a file. */

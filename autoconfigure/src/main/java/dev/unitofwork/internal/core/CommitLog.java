@@ -2,50 +2,82 @@ package dev.unitofwork.internal.core;
 
 import java.sql.SQLException;
 import java.util.Collection;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
 
 import javax.sql.DataSource;
 
-import org.jspecify.annotations.Nullable;
-
 /**
- * The table whose rows show which units committed their files.
+ * The table whose rows show which units committed their files. The defaults are for an
+ * application without JDBC.
  */
 public interface CommitLog {
 
-	/** For an application without JDBC. */
 	CommitLog NONE = new CommitLog() {
 	};
 
-	/** Creates the table, where the application is set to. */
+	/** Creates the table where the application is set to, and warns of what is amiss. */
 	default void initialize() {
 	}
 
-	/** Returns a lasting name for the database of the thread's transaction. */
+	/** Refuses a data source on which the table could not be asked later. */
+	default void requireUsable(DataSource dataSource) {
+		throw withoutJdbc();
+	}
+
+	/** Returns a lasting name for the table of the thread's transaction. */
 	default String identify(DataSource dataSource) {
-		throw new IllegalStateException("Staging files in a transaction needs spring-jdbc");
+		throw withoutJdbc();
 	}
 
 	/** Writes a commit's row in the thread's transaction. */
-	default void insert(DataSource dataSource, String id, String process) {
-		throw new IllegalStateException("Staging files in a transaction needs spring-jdbc");
+	default void insert(DataSource dataSource, Row row, String process) {
+		throw withoutJdbc();
+	}
+
+	/** Asks whether rows were committed, and waits for commits that are in flight. */
+	default Map<Row, Answer> ask(Collection<Row> rows) {
+		return rows.stream().collect(Collectors.toMap((row) -> row, (row) -> () -> {
+			if (row.isAnywhere()) {
+				return false;
+			}
+			throw new SQLException("It was written against " + Text.quote(row.database) + ", but there is no database");
+		}));
+	}
+
+	default Set<Row> rowsOf(Collection<String> processes) throws SQLException {
+		return Set.of();
+	}
+
+	default void delete(Collection<Row> rows) throws SQLException {
+	}
+
+	private static IllegalStateException withoutJdbc() {
+		return new IllegalStateException("Staging files in a transaction needs spring-jdbc");
 	}
 
 	/**
-	 * Tells whether a row was committed, and waits if its commit is still in flight.
-	 * @param database where to look, or {@code null} for everywhere
-	 * @throws SQLException if that cannot be told
+	 * A commit's row.
+	 *
+	 * @param id the commit's id
+	 * @param database the name of its table, or nothing to look everywhere
 	 */
-	default boolean isCommitted(@Nullable String database, String id) throws SQLException {
-		if (database != null) {
-			throw new SQLException("It was written against " + Text.quote(database) + ", but there is no database");
+	record Row(String id, String database) {
+
+		public boolean isAnywhere() {
+			return this.database.isEmpty();
 		}
-		return false;
+
 	}
 
-	default void deleteRows(String database, Collection<String> ids) throws SQLException {
-	}
+	/** What the table said. */
+	@FunctionalInterface
+	interface Answer {
 
-	default void deleteRowsOf(String process) throws SQLException {
+		/** Throws why that could not be told, if it could not. */
+		boolean isCommitted() throws SQLException;
+
 	}
 
 }

@@ -8,6 +8,7 @@ import java.util.function.Consumer;
 import dev.unitofwork.Action;
 import dev.unitofwork.AlreadyClosedException;
 import dev.unitofwork.Outcome;
+import dev.unitofwork.Outcome.Status;
 import dev.unitofwork.Participant;
 import dev.unitofwork.Unit;
 import org.jspecify.annotations.Nullable;
@@ -247,6 +248,16 @@ public final class DefaultUnit extends Registry implements Unit {
 			this.stage = Stage.SEALED;
 		}
 		return (action != null) ? action : next(Steps.Phase.DECIDE);
+	}
+
+	/** Returns the outcome, while the steps that follow the decision are running. */
+	public synchronized Outcome.@Nullable Status decision() {
+		return switch (this.stage) {
+			case COMMITTED -> Outcome.Status.COMMITTED;
+			case ROLLED_BACK -> Outcome.Status.ROLLED_BACK;
+			case UNKNOWN -> Outcome.Status.UNKNOWN;
+			case OPEN, SEALED, ENDED -> null;
+		};
 	}
 
 	synchronized void decide(Stage decision) {

@@ -30,6 +30,10 @@ public interface Transaction {
 		return false;
 	}
 
+	default boolean isReadOnly() {
+		return false;
+	}
+
 	/**
 	 * Finishes the unit if its foreign transaction has ended without a word.
 	 * @return whether it did

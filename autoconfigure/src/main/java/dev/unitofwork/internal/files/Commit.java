@@ -12,8 +12,10 @@ import java.util.TreeMap;
 import javax.sql.DataSource;
 
 import dev.unitofwork.AlreadyClosedException;
+import dev.unitofwork.Outcome;
 import dev.unitofwork.ResourceException;
 import dev.unitofwork.file.Content;
+import dev.unitofwork.internal.core.CommitLog;
 import dev.unitofwork.internal.core.DefaultUnit;
 import dev.unitofwork.internal.core.Failures;
 import dev.unitofwork.internal.core.Text;
@@ -38,7 +40,7 @@ final class Commit {
 	private final Workspace workspace;
 
 	/** As in a {@link JournalRecord}. Guarded by this, like the staged files. */
-	private final SortedMap<String, String> changes = new TreeMap<>();
+	private final SortedMap<String, Change> changes = new TreeMap<>();
 
 	private final Set<String> staged = new HashSet<>();
 
@@ -46,6 +48,11 @@ final class Commit {
 
 	/** Set while this is the one to look after a record in the journal. */
 	private @Nullable JournalRecord record;
+
+	/** Why not all files are in place, for the unit's caller. */
+	private volatile @Nullable ResourceException unpublished;
+
+	private volatile boolean spentReserve;
 
 	Commit(Workspace workspace, ProcessFolder process, DefaultUnit unit) {
 		this.folder = process.path;
@@ -55,11 +62,10 @@ final class Commit {
 	}
 
 	void write(String name, Content content) throws IOException {
-		String file = this.workspace.nextNumber() + ".staged";
+		String file = StagedNames.of(this.id, this.workspace.nextNumber());
 		Path path = this.folder.resolve(file);
 		try {
-			Trees.writeAndSync(path, content);
-			change(name, file);
+			change(name, new Change(file, StagedOutput.write(path, content)));
 		}
 		catch (IOException | RuntimeException | Error ex) {
 			Failures.attemptAfter(ex, () -> Files.deleteIfExists(path));
@@ -67,38 +73,39 @@ final class Commit {
 		}
 	}
 
-	synchronized void change(String name, String file) {
+	synchronized void change(String name, Change change) {
 		if (this.sealed) {
 			throw new AlreadyClosedException("It is too late to change " + Text.quote(name) + ": the files of "
 					+ this.unit.describe() + " are final. Start a new unit for further work");
 		}
-		String before = this.changes.get(name);
-		// For a rollback to a savepoint. A file that this replaces is kept until the end.
+		Change before = this.changes.get(name);
+		// For a rollback to a savepoint. A file that this replaces is kept for that.
 		this.unit.onRollback(() -> restore(name, before));
-		this.changes.put(name, file);
-		if (!file.isEmpty()) {
-			this.staged.add(file);
+		this.changes.put(name, change);
+		if (!change.isDelete()) {
+			this.staged.add(change.staged());
 		}
 	}
 
-	private synchronized void restore(String name, @Nullable String before) {
-		this.changes.compute(name, (key, undone) -> before);
+	private synchronized void restore(String name, @Nullable Change before) {
+		if (!this.sealed) {
+			this.changes.compute(name, (key, undone) -> before);
+		}
 	}
 
-	/**
-	 * Returns a path's staged file, nothing if it is deleted, or {@code null} if
-	 * unchanged.
-	 */
-	synchronized @Nullable String changeOf(String name) {
+	/** Returns the change to a path, for as long as only this unit sees it. */
+	synchronized @Nullable Change changeOf(String name) {
+
 		return this.changes.get(name);
 	}
 
 	void prepare() throws IOException {
-		SortedMap<String, String> all;
+		SortedMap<String, Change> all;
 		synchronized (this) {
 			this.sealed = true;
 			all = new TreeMap<>(this.changes);
 		}
+		deleteReplaced(all);
 		if (all.isEmpty()) {
 			return;
 		}
@@ -108,50 +115,101 @@ final class Commit {
 				all);
 		claim(prepared);
 		if (dataSource != null) {
-			this.workspace.log.insert(dataSource, this.id, Journal.processOf(this.id));
+			this.workspace.log.insert(dataSource, new CommitLog.Row(this.id, prepared.database),
+					Journal.processOf(this.id));
 		}
 		else {
 			this.unit.decideBy(() -> this.workspace.journal.markCommitted(this.id));
 		}
 		// After the insert, these also find out if someone took this process for dead.
-		this.workspace.targets.check(prepared, this.folder);
+		new PublicationCheck(this.workspace.targets, this.workspace.mounts, prepared, this.folder).run();
 		this.workspace.journal.sync(this.id);
 		Trees.sync(this.folder);
 	}
 
-	private void claim(JournalRecord prepared) throws IOException {
+	/**
+	 * Leaves only files that the record names, so that recovery can tell if that is lost.
+	 */
+	private void deleteReplaced(SortedMap<String, Change> all) throws IOException {
+		Set<String> replaced;
 		synchronized (this) {
-			this.staged.add(this.id + ".draft");
+			replaced = new HashSet<>(this.staged);
 		}
-		Path draft = Files.write(this.folder.resolve(this.id + ".draft"), prepared.toBytes());
-		this.workspace.whenClear(() -> this.workspace.journal.claim(this.id, prepared, draft));
+		all.values().forEach((change) -> replaced.remove(change.staged()));
+		for (String file : replaced) {
+			Files.deleteIfExists(this.folder.resolve(file));
+		}
+	}
+
+	private void claim(JournalRecord prepared) throws IOException {
+		Path draft = this.folder.resolve(this.id + ".draft");
+		synchronized (this) {
+			this.staged.add(draft.getFileName().toString());
+			this.record = prepared;
+		}
+		DiskAction write = () -> {
+			this.workspace.journal.create();
+			Files.write(draft, prepared.toBytes());
+		};
+		if (prepared.changes.values().stream().allMatch(Change::isDelete)) {
+			this.spentReserve = this.workspace.reserve.spendOn(write);
+		}
+		else {
+			write.run();
+		}
+		this.workspace.locks.claim(this.id, prepared, draft);
 		this.committer = Thread.currentThread();
 		synchronized (this) {
-			this.record = prepared;
-			this.staged.remove(this.id + ".draft");
+			this.staged.remove(draft.getFileName().toString());
+		}
+	}
+
+	/** Whether the database has had its say, even if the unit has yet to hear it. */
+	boolean isDecided() {
+		Transaction transaction = this.unit.transaction();
+		return this.unit.decision() != null || (transaction != null && transaction.isOver());
+	}
+
+	/**
+	 * Follows the decision ahead of its turn, for an earlier step that needs its paths.
+	 */
+	void followNow() {
+		Outcome.Status decision = this.unit.decision();
+		if (decision == Outcome.Status.COMMITTED) {
+			publish();
+		}
+		else if (decision == Outcome.Status.ROLLED_BACK) {
+			discard();
+		}
+		else {
+			unknown();
 		}
 	}
 
 	void publish() {
 		JournalRecord published = letGo();
-		Throwable failure = (published != null)
-				? Failures.attempt(() -> this.workspace.recovery.complete(this.id, published, false)) : null;
+		Throwable failure = (published == null) ? null : Failures.attempt(() -> {
+			Publication.first(this.workspace.targets, published, this.folder)
+				.apply(this.folder, this.folder.resolve(this.id + Publication.BIN));
+			this.workspace.journal.remove(this.id);
+			this.workspace.leftovers.spent(this.id, published);
+		});
 		this.committer = null;
 		if (failure != null) {
-			this.workspace.recovery.handOver(this.id, true, Text.oneLine(failure.toString()));
-			throw new ResourceException(
+			this.workspace.handOvers.add(this.id, true, Text.oneLine(failure.toString()));
+			this.unpublished = new ResourceException(
 					"Not all files could be put in place in " + this.workspace.targets.root()
 							+ ". Their bytes are kept, and the commit " + this.id + " will be completed later",
 					failure);
 		}
-		synchronized (this) {
-			this.changes.clear();
+		if (this.unpublished != null) {
+			throw this.unpublished;
 		}
 	}
 
 	void unknown() {
 		if (letGo() != null) {
-			this.workspace.recovery.handOver(this.id, false, "The outcome of " + this.unit.describe() + " is unknown");
+			this.workspace.handOvers.add(this.id, false, "The outcome of " + this.unit.describe() + " is unknown");
 		}
 		this.committer = null;
 	}
@@ -163,8 +221,9 @@ final class Commit {
 		JournalRecord released = this.record;
 		this.record = null;
 		this.sealed = true;
+		this.changes.clear();
 		if (released != null) {
-			released.changes.values().forEach(this.staged::remove);
+			released.changes.values().forEach((change) -> this.staged.remove(change.staged()));
 		}
 		return released;
 	}
@@ -185,10 +244,13 @@ final class Commit {
 		this.committer = null;
 		Failures failures = new Failures();
 		if (stuck != null) {
-			this.workspace.recovery.handOver(this.id, false, Text.oneLine(stuck.toString()));
+			this.workspace.handOvers.add(this.id, false, Text.oneLine(stuck.toString()));
 			failures.accept(stuck);
 		}
 		files.forEach((file) -> failures.attemptAll(() -> Files.deleteIfExists(this.folder.resolve(file))));
+		if (this.spentReserve) {
+			this.workspace.reserve.refill();
+		}
 		failures.throwIfAny();
 	}
 

@@ -4,10 +4,15 @@ import java.io.IOException;
 import java.util.Comparator;
 import java.util.Map;
 import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Consumer;
+
+import javax.sql.DataSource;
 
 import dev.unitofwork.AlreadyClosedException;
 import dev.unitofwork.Participant;
+import dev.unitofwork.internal.core.CommitLog;
 import dev.unitofwork.internal.core.DefaultUnit;
 import dev.unitofwork.internal.core.Failures;
 import dev.unitofwork.internal.core.Transaction;
@@ -23,18 +28,30 @@ final class Commits implements Participant {
 
 	private final DefaultUnit unit;
 
-	private volatile boolean sealed;
+	/** Keeps a commit from beginning while shutdown releases the others. */
+	private final Lock lock = new ReentrantLock();
+
+	private boolean sealed;
 
 	private Commits(DefaultUnit unit) {
 		this.unit = unit;
 	}
 
-	static Commits enlistIn(DefaultUnit unit) {
+	static Commits enlistIn(DefaultUnit unit, CommitLog log) {
 		Transaction transaction = unit.transaction();
-		if (transaction != null && transaction.isOnDatabase() && transaction.dataSource() == null) {
+		DataSource dataSource = (transaction != null) ? transaction.dataSource() : null;
+		if (transaction != null && transaction.isOnDatabase() && dataSource == null) {
 			throw new IllegalStateException("Files cannot follow the transaction of " + unit.describe()
 					+ ", which is not on a JDBC data source. Stage them in a unit that has a JDBC or JPA "
 					+ "transaction, or none");
+		}
+		if (transaction != null && transaction.isReadOnly()) {
+			throw new IllegalStateException("Files cannot be changed in " + unit.describe() + ", whose transaction is "
+					+ "read-only: its rows might be dropped, and the files kept. Remove readOnly, or use a unit with "
+					+ "propagation = REQUIRES_NEW");
+		}
+		if (dataSource != null) {
+			log.requireUsable(dataSource);
 		}
 		Commits commits = new Commits(unit);
 		unit.enlist(commits);
@@ -42,17 +59,32 @@ final class Commits implements Participant {
 	}
 
 	Commit in(Workspace workspace) throws IOException {
-		if (this.sealed) {
-			throw new AlreadyClosedException("It is too late to change files: those of " + this.unit.describe()
-					+ " are final. Start a new unit for further work");
+		this.lock.lock();
+		try {
+			if (this.sealed) {
+				throw new AlreadyClosedException("It is too late to change files: those of " + this.unit.describe()
+						+ " are final. Start a new unit for further work");
+			}
+			Commit commit = this.commits.get(workspace);
+			if (commit == null) {
+				commit = workspace.begin(this.unit);
+				this.commits.put(workspace, commit);
+			}
+			return commit;
 		}
-		Commit commit = this.commits.get(workspace);
-		if (commit == null) {
-			ProcessFolder process = workspace.process.get();
-			commit = this.commits.computeIfAbsent(workspace, (key) -> new Commit(key, process, this.unit));
-			workspace.commits.put(this.unit, commit);
+		finally {
+			this.lock.unlock();
 		}
-		return commit;
+	}
+
+	private void seal() {
+		this.lock.lock();
+		try {
+			this.sealed = true;
+		}
+		finally {
+			this.lock.unlock();
+		}
 	}
 
 	@Override
@@ -62,7 +94,7 @@ final class Commits implements Participant {
 
 			@Override
 			public void prepare() throws Exception {
-				Commits.this.sealed = true;
+				seal();
 				for (Commit commit : Commits.this.commits.values()) {
 					commit.prepare();
 				}
@@ -74,6 +106,9 @@ final class Commits implements Participant {
 
 			@Override
 			public void rollback() {
+				// Being last it is undone first, so the paths are free for the other
+				// undos.
+				Commits.this.rollback();
 			}
 
 		});
@@ -95,16 +130,15 @@ final class Commits implements Participant {
 	}
 
 	void release() {
-		try {
-			each(Commit::discard);
-		}
-		finally {
-			this.commits.forEach((workspace, commit) -> workspace.commits.remove(this.unit, commit));
-		}
+		seal();
+		Failures failures = new Failures();
+		this.commits.forEach(
+				(workspace, commit) -> failures.attemptAll(commit::discard, () -> workspace.end(this.unit, commit)));
+		failures.throwIfAny();
 	}
 
 	private void each(Consumer<Commit> step) {
-		this.sealed = true;
+		seal();
 		Failures failures = new Failures();
 		this.commits.values().forEach((commit) -> failures.attemptAll(() -> step.accept(commit)));
 		failures.throwIfAny();

@@ -4,7 +4,6 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -40,9 +39,9 @@ public final class DefaultStagedDirectories implements StagedDirectories, Unsett
 
 	private final Housekeeper housekeeper;
 
-	private final Duration lockTimeout;
+	private final DirectorySettings settings;
 
-	private final Duration recoveryInterval;
+	private boolean started;
 
 	private boolean closed;
 
@@ -50,11 +49,10 @@ public final class DefaultStagedDirectories implements StagedDirectories, Unsett
 		this.units = units;
 		this.log = log;
 		this.housekeeper = housekeeper;
-		this.lockTimeout = settings.lockTimeout();
-		this.recoveryInterval = settings.recoveryInterval();
+		this.settings = settings;
 		this.commits = Resource.of("staged files", () -> {
 			if (units.current() instanceof DefaultUnit unit) {
-				return Commits.enlistIn(unit);
+				return Commits.enlistIn(unit, log);
 			}
 			throw new IllegalStateException("Staged files cannot follow the units of the application's own Units bean");
 		}, Commits::release);
@@ -86,26 +84,28 @@ public final class DefaultStagedDirectories implements StagedDirectories, Unsett
 						root + " and " + other + " cannot both be staged: one holds the other");
 			}
 		}
-		if (this.directories.isEmpty()) {
+		if (!this.started) {
 			this.log.initialize();
-			this.housekeeper.every(this.recoveryInterval, "recovery", this::recover);
+			this.housekeeper.every(this.settings.recoveryInterval(), "recovery", this::recover);
+			this.housekeeper.every(this.settings.heartbeat(), "heartbeat", () -> each(Workspace::beat));
+			this.started = true;
 		}
-		DefaultStagedDirectory directory = new DefaultStagedDirectory(new Workspace(root, this.log, this.lockTimeout),
-				this.units, this.commits);
+		Workspace workspace = new Workspace(root, this.log, this.settings);
+		workspace.open();
+		DefaultStagedDirectory directory = new DefaultStagedDirectory(workspace, this.units, this.commits);
 		this.directories.put(root, directory);
-		directory.workspace.recovery.run();
 		return directory;
 	}
 
 	void recover() {
-		each((workspace) -> workspace.recovery.run());
+		each(Workspace::recover);
 	}
 
 	@Override
 	public List<UnsettledCommit> unsettled() {
 		return this.directories.values()
 			.stream()
-			.flatMap((directory) -> directory.workspace.recovery.unsettled.list().stream())
+			.flatMap((directory) -> directory.workspace.unsettled.list().stream())
 			.toList();
 	}
 
@@ -114,13 +114,8 @@ public final class DefaultStagedDirectories implements StagedDirectories, Unsett
 		this.lock.lock();
 		try {
 			this.closed = true;
-			// A unit that is still committing needs the folder, and its
-			// lock, until the JVM ends.
-			each((workspace) -> {
-				if (workspace.commits.isEmpty()) {
-					workspace.recovery.close();
-				}
-			});
+			each(Workspace::close);
+
 		}
 		finally {
 			this.directories.clear();

@@ -7,7 +7,6 @@ import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.Objects;
-import java.util.Optional;
 
 import dev.unitofwork.Body;
 import dev.unitofwork.Resource;
@@ -15,6 +14,7 @@ import dev.unitofwork.Units;
 import dev.unitofwork.file.Content;
 import dev.unitofwork.file.StagedDirectory;
 import dev.unitofwork.internal.core.Text;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Directs each change to the current unit's commit, and each read to what that unit
@@ -56,20 +56,28 @@ final class DefaultStagedDirectory implements StagedDirectory {
 	@Override
 	public void delete(String path) {
 		with("delete", path, (name) -> {
-			commit().change(name, "");
+			commit().change(name, Change.DELETE);
 			return name;
 		});
 	}
 
 	@Override
 	public boolean exists(String path) {
-		return with("look for", path, (name) -> locate(name).filter(Files::isRegularFile).isPresent());
+		return with("look for", path, (name) -> {
+			Path file = locate(name);
+			return file != null && Trees.leadsToFile(file);
+		});
 	}
 
 	@Override
 	public InputStream read(String path) {
-		return with("read", path, (name) -> Files.newInputStream(locate(name).filter((file) -> !Files.isDirectory(file))
-			.orElseThrow(() -> new NoSuchFileException(name))));
+		return with("read", path, (name) -> {
+			Path file = locate(name);
+			if (file == null || Files.isDirectory(file)) {
+				throw new NoSuchFileException(name);
+			}
+			return Files.newInputStream(file);
+		});
 	}
 
 	@Override
@@ -81,17 +89,15 @@ final class DefaultStagedDirectory implements StagedDirectory {
 		return this.units.current().shared(this.commits).in(this.workspace);
 	}
 
-	private Optional<Path> locate(String name) throws IOException {
-		Commit own = this.units.find().map(this.workspace.commits::get).orElse(null);
-		String change = (own != null) ? own.changeOf(name) : null;
-		if (change != null && change.isEmpty()) {
-			return Optional.empty();
+	/** Returns where a file is to be found, unless the current unit has deleted it. */
+	private @Nullable Path locate(String name) throws IOException {
+		Commit own = this.units.find().map(this.workspace::commitOf).orElse(null);
+		Change change = (own != null) ? own.changeOf(name) : null;
+		if (own != null && change != null) {
+			return change.isDelete() ? null : own.folder.resolve(change.staged());
 		}
-		if (own != null && change != null && Files.exists(own.folder.resolve(change))) {
-			return Optional.of(own.folder.resolve(change));
-		}
-		this.workspace.awaitCurrent(name);
-		return Optional.of(root().resolve(name));
+		this.workspace.locks.awaitCurrent(name);
+		return root().resolve(name);
 	}
 
 	private <R> R with(String verb, String path, Body<String, R, IOException> operation) {

@@ -3,6 +3,7 @@ package dev.unitofwork.internal.files;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.attribute.UserPrincipal;
 import java.util.List;
@@ -17,7 +18,6 @@ import dev.unitofwork.internal.core.Text;
 import dev.unitofwork.resource.TempFiles;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Keeps one application's temp files in a private folder of its own.
@@ -26,7 +26,8 @@ public final class DefaultTempFiles implements TempFiles, AutoCloseable {
 
 	private static final Log logger = LogFactory.getLog(DefaultTempFiles.class);
 
-	private final OwnFolder folder = new OwnFolder(() -> ProcessFolder.create(ownRoot()));
+	private final OwnFolder folder = new OwnFolder(() -> ProcessFolder.create(ownRoot(), (path) -> {
+	}));
 
 	private final Path root;
 
@@ -44,9 +45,25 @@ public final class DefaultTempFiles implements TempFiles, AutoCloseable {
 	public void sweep() {
 		logFailure("sweep " + this.root, () -> {
 			for (String name : Files.isDirectory(this.root) ? ProcessFolder.list(ownRoot()) : List.<String>of()) {
-				logFailure("sweep " + name, () -> delete(ProcessFolder.takeOver(this.root, name)));
+				logFailure("sweep " + name, () -> sweep(this.root.resolve(name)));
 			}
 		});
+	}
+
+	private static void sweep(Path folder) throws IOException {
+		if (!Trees.isFolder(folder)) {
+			return;
+		}
+		try (ProcessLock free = ProcessLock.tryLock(folder.resolve(ProcessFolder.LOCK), false)) {
+			if (free != null) {
+				ProcessFolder.delete(folder);
+			}
+		}
+		catch (NoSuchFileException ex) {
+			// A cleaner may have taken the lock of a live process, so this
+			// goes only if it is empty.
+			Failures.attempt(() -> Files.delete(folder));
+		}
 	}
 
 	@Override
@@ -117,14 +134,6 @@ public final class DefaultTempFiles implements TempFiles, AutoCloseable {
 	@Override
 	public void close() {
 		logFailure("delete the temp files in " + this.root, () -> this.folder.close(ProcessFolder::delete));
-	}
-
-	private static void delete(@Nullable ProcessFolder folder) throws IOException {
-		if (folder != null) {
-			try (folder) {
-				folder.delete();
-			}
-		}
 	}
 
 	private static void logFailure(String what, Action action) {

@@ -8,17 +8,15 @@ import java.time.Duration;
  * @param lockTimeout how long to wait for another commit of the same path
  * @param recoveryInterval how often to run recovery
  * @param keepDiscarded how long to keep what recovery gives up
- * @param heartbeat how often a process shows that it is alive, which must be the same for
- * all that share a directory
+ * @param heartbeat how often a process shows that it is alive
+ * @param silence how long a heartbeat must stand still to count as stopped
  */
 public record DirectorySettings(Duration lockTimeout, Duration recoveryInterval, Duration keepDiscarded,
-		Duration heartbeat) {
+		Duration heartbeat, Duration silence) {
 
-	public static final Duration HEARTBEAT = Duration.ofMillis(500);
-
-	/** Returns how long a heartbeat must stand still to count as stopped. */
-	Duration silence() {
-		return this.heartbeat.multipliedBy(8);
+	/** The heartbeat is not for users to set, as all processes must agree on it. */
+	public DirectorySettings(Duration lockTimeout, Duration recoveryInterval, Duration keepDiscarded) {
+		this(lockTimeout, recoveryInterval, keepDiscarded, Duration.ofMillis(500), Duration.ofSeconds(4));
 	}
 
 }

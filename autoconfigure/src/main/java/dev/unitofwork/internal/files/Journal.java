@@ -4,7 +4,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
-import java.nio.file.StandardCopyOption;
+import java.util.HashSet;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -26,39 +26,64 @@ final class Journal {
 
 	private final Path folder;
 
+	private final FirstRelease firstRelease;
+
 	/** A record never changes, and a large one is slow to read for each claim. */
 	private final Map<String, JournalRecord> known = new ConcurrentHashMap<>();
 
-	Journal(Path work) throws IOException {
+	Journal(Path work, FirstRelease firstRelease) {
 		this.work = work;
-		this.folder = Files.createDirectories(work.resolve("journal"));
+		this.folder = work.resolve("journal");
+		this.firstRelease = firstRelease;
 	}
 
 	static String processOf(String id) {
 		return id.substring(0, Math.max(0, id.indexOf('_')));
 	}
 
+	/** Makes the folder, which a cleaner may take whenever it is empty. */
+	void create() throws IOException {
+		if (!Trees.exists(this.folder) && Trees.createFolder(this.folder)) {
+			Trees.sync(this.work);
+		}
+	}
+
 	/**
-	 * Moves a draft into the journal, unless another record has one of its paths.
+	 * Moves a draft into the journal, and back again if another record has one of its
+	 * paths. Of two that overlap, at least the later sees the other. So this needs no
+	 * lock, which a paused process would keep.
 	 * @return what is in the way, if anything
 	 */
 	Optional<Conflict> claim(String id, JournalRecord record, Path draft) throws IOException {
-		return ProcessFolder.exclusively(this.work, () -> {
-			Optional<Conflict> conflict = find(record::overlap, Set.of());
-			if (conflict.isEmpty()) {
-				Files.move(draft, this.folder.resolve(id + PREPARED), StandardCopyOption.ATOMIC_MOVE);
-				this.known.put(id, record);
-			}
-			return conflict;
-		});
+		Path file = fileOf(id, false);
+		try {
+			Trees.rename(draft, file);
+		}
+		catch (NoSuchFileException ex) {
+			Trees.renameCreatingFolders(draft, file);
+			Trees.sync(this.work);
+		}
+		Set<String> others = new HashSet<>();
+		this.firstRelease.excluded(() -> others.addAll(ids()));
+		others.remove(id);
+		Optional<Conflict> conflict = find(record::overlap, others);
+		if (conflict.isPresent()) {
+			Trees.rename(file, draft);
+		}
+		return conflict;
 	}
 
 	/** Returns a record for which a test finds a path, apart from the ignored ones. */
-	Optional<Conflict> find(Function<JournalRecord, Optional<String>> test, Set<String> ignored) throws IOException {
-		Set<String> ids = ids();
-		this.known.keySet().retainAll(ids);
+	Optional<Conflict> glance(Function<JournalRecord, Optional<String>> test, Set<String> ignored) throws IOException {
+		Set<String> ids = list();
+		ids.removeAll(ignored);
+		return find(test, ids);
+	}
+
+	private Optional<Conflict> find(Function<JournalRecord, Optional<String>> test, Set<String> ids)
+			throws IOException {
 		for (String id : ids) {
-			Optional<String> path = ignored.contains(id) ? Optional.empty() : readIfPossible(id).flatMap(test);
+			Optional<String> path = readIfPossible(id).flatMap(test);
 			if (path.isPresent()) {
 				return Optional.of(new Conflict(id, path.get()));
 			}
@@ -83,51 +108,66 @@ final class Journal {
 
 	JournalRecord read(String id) throws IOException {
 		try {
-			return JournalRecord.parse(Files.readAllBytes(this.folder.resolve(id + PREPARED)));
+			return JournalRecord.parse(Files.readAllBytes(fileOf(id, false)));
 		}
 		catch (NoSuchFileException ex) {
-			return JournalRecord.parse(Files.readAllBytes(this.folder.resolve(id + COMMITTED)));
+			return JournalRecord.parse(Files.readAllBytes(fileOf(id, true)));
 		}
 	}
 
 	/**
-	 * Lists the records. Under the lock none is missed, as none is being renamed then.
+	 * Returns all records. A listing may miss one that is being marked as committed, but
+	 * that happens only once.
 	 */
 	Set<String> ids() throws IOException {
-		return Trees.list(this.folder)
+		Set<String> ids = list();
+		ids.addAll(list());
+		return ids;
+	}
+
+	private Set<String> list() throws IOException {
+		Set<String> ids = Trees.names(this.folder)
 			.stream()
-			.map((file) -> file.getFileName().toString())
 			.filter((name) -> name.endsWith(PREPARED) || name.endsWith(COMMITTED))
 			.map((name) -> name.substring(0, name.lastIndexOf('.')))
-			.collect(Collectors.toSet());
+			.collect(Collectors.toCollection(HashSet::new));
+		this.known.keySet().retainAll(ids);
+		return ids;
+	}
+
+	boolean has(String id) throws IOException {
+		return Trees.exists(fileOf(id, false)) || isMarkedCommitted(id);
+	}
+
+	Path fileOf(String id, boolean marked) {
+		return this.folder.resolve(id + (marked ? COMMITTED : PREPARED));
 	}
 
 	void sync(String id) throws IOException {
-		Trees.sync(this.folder.resolve(id + PREPARED));
+		Trees.sync(fileOf(id, false));
 		Trees.sync(this.folder);
 	}
 
 	/** Makes a record its own decision. */
 	void markCommitted(String id) throws IOException {
-		ProcessFolder.exclusively(this.work, () -> Files.move(this.folder.resolve(id + PREPARED),
-				this.folder.resolve(id + COMMITTED), StandardCopyOption.ATOMIC_MOVE));
+		this.firstRelease.excluded(() -> Trees.rename(fileOf(id, false), fileOf(id, true)));
 		Trees.sync(this.folder);
 	}
 
-	boolean isMarkedCommitted(String id) {
-		return Files.exists(this.folder.resolve(id + COMMITTED));
+	boolean isMarkedCommitted(String id) throws IOException {
+		return Trees.exists(fileOf(id, true));
 	}
 
 	void remove(String id) throws IOException {
-		if (!Files.deleteIfExists(this.folder.resolve(id + PREPARED))) {
-			Files.deleteIfExists(this.folder.resolve(id + COMMITTED));
+		if (!Files.deleteIfExists(fileOf(id, false))) {
+			Files.deleteIfExists(fileOf(id, true));
 		}
 		this.known.remove(id);
 	}
 
 	/** Makes removals durable. */
 	void sync() throws IOException {
-		Trees.sync(this.folder);
+		Trees.syncIfFolder(this.folder);
 	}
 
 	record Conflict(String id, String path) {

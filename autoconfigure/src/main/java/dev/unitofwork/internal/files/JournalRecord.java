@@ -9,10 +9,12 @@ import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.regex.Pattern;
 import java.util.zip.CRC32;
 
 /**
@@ -25,24 +27,33 @@ final class JournalRecord {
 
 	private static final int VERSION = 1;
 
+	private static final Pattern NUMBER = Pattern.compile("[0-9]{1,18}");
+
 	/** Empty if the unit had no database. */
 	final String database;
 
-	/** For each path, the name of its staged file, or nothing to delete it. */
-	final SortedMap<String, String> changes;
+	/** By path. */
+	final SortedMap<String, Change> changes;
 
 	/** Folded, since a file system may take names that differ in case for one. */
 	private final Set<String> files = new HashSet<>();
 
 	private final Set<String> folders = new HashSet<>();
 
-	JournalRecord(String database, SortedMap<String, String> changes) {
+	JournalRecord(String database, SortedMap<String, Change> changes) {
 		this.database = database;
 		this.changes = changes;
 		for (String path : changes.keySet()) {
 			this.files.add(fold(path));
 			this.folders.addAll(foldersOf(fold(path)));
 		}
+	}
+
+	/** Returns the changes that have content. */
+	Map<String, Change> writes() {
+		Map<String, Change> writes = new TreeMap<>(this.changes);
+		writes.values().removeIf(Change::isDelete);
+		return writes;
 	}
 
 	static String fold(String path) {
@@ -77,9 +88,13 @@ final class JournalRecord {
 
 	byte[] toBytes() {
 		StringBuilder text = new StringBuilder(HEADER + VERSION + "\ndatabase " + encode(this.database) + "\n");
-		this.changes.forEach((path, staged) -> text
-			.append(staged.isEmpty() ? "delete " + encode(path) : "write " + encode(path) + " " + staged)
-			.append('\n'));
+		this.changes.forEach((path, change) -> {
+			Fingerprint content = change.fingerprint();
+			text.append(change.isDelete() ? "delete " + encode(path) : "write " + encode(path) + " " + change.staged())
+				.append((content != null) ? " " + content.size() + " " + content.crc() : "")
+				.append('\n');
+		});
+
 		return (text + trailerOf(text.toString())).getBytes(StandardCharsets.UTF_8);
 	}
 
@@ -88,7 +103,7 @@ final class JournalRecord {
 		// An editor on Windows may have been at it.
 		String text = new String(bytes, StandardCharsets.UTF_8).replace("\r\n", "\n").replace("\uFEFF", "");
 		List<String> lines = text.lines().toList();
-		SortedMap<String, String> changes = new TreeMap<>();
+		SortedMap<String, Change> changes = new TreeMap<>();
 		String database = "";
 		for (String line : lines) {
 			String[] words = line.split(" ", -1);
@@ -96,7 +111,7 @@ final class JournalRecord {
 				database = decode(words[1]);
 			}
 			else if (line.startsWith("write ") || line.startsWith("delete ")) {
-				changes.put(decode(words[1]), (words.length > 2) ? words[2] : "");
+				changes.put(decode(words[1]), changeOf(words));
 			}
 		}
 		JournalRecord record = new JournalRecord(database, changes);
@@ -109,6 +124,13 @@ final class JournalRecord {
 			throw new Unreadable("Its journal record is torn", true, record);
 		}
 		return record;
+	}
+
+	private static Change changeOf(String[] words) {
+		boolean fingerprinted = words.length > 4 && NUMBER.matcher(words[3]).matches()
+				&& NUMBER.matcher(words[4]).matches();
+		return new Change((words.length > 2) ? words[2] : "",
+				fingerprinted ? new Fingerprint(Long.parseLong(words[3]), Long.parseLong(words[4])) : null);
 	}
 
 	private static String trailerOf(String body) {

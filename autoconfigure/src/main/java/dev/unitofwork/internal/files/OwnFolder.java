@@ -1,65 +1,90 @@
 package dev.unitofwork.internal.files;
 
 import java.io.IOException;
-import java.util.Deque;
-import java.util.Objects;
-import java.util.concurrent.Callable;
-import java.util.concurrent.ConcurrentLinkedDeque;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
-import java.util.stream.Stream;
 
 import dev.unitofwork.Block;
-import dev.unitofwork.internal.core.Failures;
+import org.jspecify.annotations.Nullable;
 
 /**
- * This process's folder under a parent. It is made at first use, and made anew if a
- * cleaner has taken it, or its lock, away.
+ * This process's folder under a parent. It is made at first use, and made anew if someone
+ * has taken it away.
  */
 final class OwnFolder {
 
 	private final Lock lock = new ReentrantLock();
 
-	/** The last is in use. The others are kept locked, as work may go on in them. */
-	private final Deque<ProcessFolder> folders = new ConcurrentLinkedDeque<>();
+	private final Factory factory;
 
-	private final Callable<ProcessFolder> create;
+	private volatile @Nullable ProcessFolder current;
 
-	OwnFolder(Callable<ProcessFolder> create) {
-		this.create = create;
+	OwnFolder(Factory factory) {
+		this.factory = factory;
 	}
 
 	ProcessFolder get() throws IOException {
-		ProcessFolder last = this.folders.peekLast();
-		if (last != null && last.isIntact()) {
-			return last;
+		ProcessFolder folder = this.current;
+		if (folder != null && folder.isIntact()) {
+			return folder;
 		}
 		this.lock.lock();
 		try {
-			if (this.folders.peekLast() == last) {
-				this.folders.add(this.create.call());
-			}
-			return this.folders.getLast();
-		}
-		catch (Exception ex) {
-			throw ProcessFolder.asIoException(ex);
+			ifPresent(ProcessFolder::renewLock);
+			folder = this.current;
+			folder = (folder != null) ? folder : this.factory.create();
+			this.current = folder;
+			return folder;
 		}
 		finally {
 			this.lock.unlock();
 		}
 	}
 
-	boolean isOrWas(String name) {
-		return this.folders.stream().anyMatch((folder) -> folder.name().equals(name));
+	/** Returns the folder's name, if there is one now. */
+	@Nullable String name() {
+		ProcessFolder folder = this.current;
+		return (folder != null) ? folder.name() : null;
 	}
 
-	/** Gives up each folder, after a last step on it. */
-	void close(Block<ProcessFolder, Exception> lastStep) {
-		Failures failures = new Failures();
-		Stream.generate(this.folders::poll)
-			.takeWhile(Objects::nonNull)
-			.forEach((folder) -> failures.attemptAll(() -> lastStep.run(folder), folder::close));
-		failures.throwIfAny();
+	/** Runs a step on the folder, if there is one, and forgets it if it proves gone. */
+	void ifPresent(Block<ProcessFolder, IOException> step) throws IOException {
+		this.lock.lock();
+		ProcessFolder folder = this.current;
+		try {
+			if (folder != null) {
+				step.run(folder);
+			}
+		}
+		catch (NoSuchFileException ex) {
+			if (folder == null || Trees.exists(folder.path)) {
+				throw ex;
+			}
+			this.current = null;
+			folder.close();
+		}
+		finally {
+			this.lock.unlock();
+		}
+	}
+
+	/** Gives up the folder, after a last step on it. */
+	void close(Block<Path, IOException> lastStep) throws IOException {
+		ifPresent((folder) -> {
+			this.current = null;
+			try (folder) {
+				lastStep.run(folder.path);
+			}
+		});
+	}
+
+	@FunctionalInterface
+	interface Factory {
+
+		ProcessFolder create() throws IOException;
+
 	}
 
 }

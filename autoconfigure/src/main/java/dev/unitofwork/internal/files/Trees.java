@@ -1,26 +1,37 @@
 package dev.unitofwork.internal.files;
 
-import java.io.BufferedOutputStream;
 import java.io.IOException;
-import java.io.OutputStream;
-import java.nio.channels.Channels;
+import java.io.UncheckedIOException;
 import java.nio.channels.FileChannel;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.nio.file.attribute.FileAttribute;
+import java.nio.file.attribute.PosixFilePermission;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 
-import dev.unitofwork.file.Content;
 import dev.unitofwork.internal.core.Failures;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Operations on folders and all that they hold.
+ * Operations on files and folders that others may change or delete meanwhile.
  */
 final class Trees {
+
+	private static final int ATTEMPTS = 10;
+
+	private static final Set<PosixFilePermission> OWNER_ONLY = PosixFilePermissions.fromString("rwx------");
 
 	private Trees() {
 	}
@@ -38,7 +49,7 @@ final class Trees {
 		try {
 			if (Files.isDirectory(path, LinkOption.NOFOLLOW_LINKS)) {
 				if (isPosix(path) && !(Files.isWritable(path) && Files.isReadable(path) && Files.isExecutable(path))) {
-					Files.setPosixFilePermissions(path, PosixFilePermissions.fromString("rwx------"));
+					Files.setPosixFilePermissions(path, OWNER_ONLY);
 				}
 				list(path).forEach((child) -> delete(child, failures));
 			}
@@ -57,26 +68,112 @@ final class Trees {
 		catch (NoSuchFileException ex) {
 			return List.of();
 		}
+		catch (UncheckedIOException ex) {
+			throw Objects.requireNonNull(ex.getCause());
+		}
+	}
+
+	static List<String> names(Path folder) throws IOException {
+		return list(folder).stream().map((child) -> child.getFileName().toString()).toList();
 	}
 
 	static boolean isPosix(Path path) {
 		return path.getFileSystem().supportedFileAttributeViews().contains("posix");
 	}
 
-	/** Streams content into a new file, and syncs that. */
-	static void writeAndSync(Path file, Content content) throws IOException {
-		try (FileChannel channel = FileChannel.open(file, StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE)) {
-			OutputStream out = new BufferedOutputStream(Channels.newOutputStream(channel)) {
+	/**
+	 * Returns what is at a path, without following a link there, or {@code null} if
+	 * nothing is. Unlike {@link Files#exists}, it never takes an error for that answer.
+	 */
+	static @Nullable BasicFileAttributes attributes(Path path) throws IOException {
+		try {
+			return Files.readAttributes(path, BasicFileAttributes.class, LinkOption.NOFOLLOW_LINKS);
+		}
+		catch (NoSuchFileException ex) {
+			return null;
+		}
+		catch (FileSystemException ex) {
+			if (cannotExist(path)) {
+				return null;
+			}
+			throw ex;
+		}
+	}
 
-				@Override
-				public void close() throws IOException {
-					flush(); // the channel must stay open for the sync
+	/**
+	 * An overlong name, or a file in place of a folder, fails with the same exception as
+	 * a broken disk.
+	 */
+	private static boolean cannotExist(Path path) throws IOException {
+		Path parent = path.getParent();
+		BasicFileAttributes folder = (parent != null) ? attributes(parent) : null;
+		if (parent == null || folder == null || folder.isRegularFile()) {
+			return parent != null;
+		}
+		String name = JournalRecord.fold(path.getFileName().toString());
+		return names(parent).stream().map(JournalRecord::fold).noneMatch(name::equals);
+	}
+
+	static boolean exists(Path path) throws IOException {
+		return attributes(path) != null;
+	}
+
+	static boolean is(Path path, Predicate<BasicFileAttributes> kind) throws IOException {
+		BasicFileAttributes attributes = attributes(path);
+		return attributes != null && kind.test(attributes);
+	}
+
+	static boolean isFolder(Path path) throws IOException {
+		return is(path, BasicFileAttributes::isDirectory);
+	}
+
+	/** Whether a path is a regular file, or a link to one. */
+	static boolean leadsToFile(Path path) throws IOException {
+		BasicFileAttributes attributes = attributes(path);
+		return attributes != null
+				&& (attributes.isSymbolicLink() ? leadsToFile(path.toRealPath()) : attributes.isRegularFile());
+	}
+
+	/** Creates a folder, but not its parents, and returns whether it was missing. */
+	static boolean createFolder(Path path, FileAttribute<?>... attributes) throws IOException {
+		try {
+			Files.createDirectory(path, attributes);
+			return true;
+		}
+		catch (FileAlreadyExistsException ex) {
+			return false;
+		}
+	}
+
+	/** Returns the attributes of a folder that only its owner can enter. */
+	static FileAttribute<?>[] ownerOnly(Path path) {
+		return isPosix(path) ? new FileAttribute<?>[] { PosixFilePermissions.asFileAttribute(OWNER_ONLY) }
+				: new FileAttribute<?>[0];
+	}
+
+	static void rename(Path source, Path target) throws IOException {
+		Files.move(source, target, StandardCopyOption.ATOMIC_MOVE);
+	}
+
+	/**
+	 * Renames a file into a folder that it creates if need be, and that a cleaner or
+	 * another commit may remove for being empty at any moment.
+	 */
+	static void renameCreatingFolders(Path source, Path target) throws IOException {
+		Path folder = Objects.requireNonNull(target.getParent());
+		for (int attempt = 1;; attempt++) {
+			try {
+				if (attempt > 1) {
+					Files.createDirectories(folder);
 				}
-
-			};
-			content.writeTo(out);
-			out.flush();
-			channel.force(true);
+				rename(source, target);
+				return;
+			}
+			catch (NoSuchFileException | FileAlreadyExistsException ex) {
+				if (attempt == ATTEMPTS || !exists(source)) {
+					throw ex;
+				}
+			}
 		}
 	}
 
@@ -93,7 +190,7 @@ final class Trees {
 
 	static void syncIfFolder(Path path) throws IOException {
 		try {
-			if (Files.isDirectory(path)) {
+			if (isFolder(path)) {
 				sync(path);
 			}
 		}

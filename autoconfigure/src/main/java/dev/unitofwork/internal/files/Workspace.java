@@ -1,115 +1,177 @@
 package dev.unitofwork.internal.files;
 
 import java.io.IOException;
-import java.io.InterruptedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.util.Map;
-import java.util.Optional;
-import java.util.Set;
+import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.concurrent.locks.LockSupport;
-import java.util.stream.Collectors;
 
+import dev.unitofwork.AlreadyClosedException;
 import dev.unitofwork.Unit;
 import dev.unitofwork.internal.core.CommitLog;
-import dev.unitofwork.internal.core.Text;
+import dev.unitofwork.internal.core.DefaultUnit;
+import dev.unitofwork.internal.core.Failures;
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What this process has open in one directory's work folder.
  */
 final class Workspace {
 
-	private static final long MIN_PAUSE_NANOS = TimeUnit.MICROSECONDS.toNanos(100);
-
-	private static final long MAX_PAUSE_NANOS = TimeUnit.MILLISECONDS.toNanos(20);
+	private static final Log logger = LogFactory.getLog(Workspace.class);
 
 	final Targets targets;
 
-	final Journal journal;
-
-	final OwnFolder process;
-
-	final Recovery recovery;
+	final Mounts mounts;
 
 	final CommitLog log;
 
-	private final Duration lockTimeout;
+	final Journal journal;
+
+	final Reserve reserve;
+
+	final Unsettled unsettled;
+
+	final HandOvers handOvers;
+
+	final Leftovers leftovers;
+
+	final PathLocks locks;
 
 	/** The commits of running units, by unit. */
-	final Map<Unit, Commit> commits = new ConcurrentHashMap<>();
+	private final Map<Unit, Commit> commits = new ConcurrentHashMap<>();
 
 	private final AtomicLong numbers = new AtomicLong();
 
-	Workspace(Path root, CommitLog log, Duration lockTimeout) throws IOException {
-		Path work = Files.createDirectories(root.resolve(Targets.WORK));
-		this.targets = new Targets(root);
-		this.journal = new Journal(work);
+	private final AtomicLong beats = new AtomicLong();
 
-		this.process = new OwnFolder(() -> {
-			ProcessFolder folder = ProcessFolder.create(work);
-			Trees.sync(work);
-			return folder;
-		});
-		this.process.get();
-		this.recovery = new Recovery(this.targets, this.journal, this.process, log);
+	private final OwnFolder process = new OwnFolder(this::createFolder);
+
+	private final Path work;
+
+	private final Peers peers;
+
+	private final Recovery recovery;
+
+	/** How many commits need the process's folder. Guarded by this, as is the next. */
+	private int users;
+
+	private boolean closed;
+
+	Workspace(Path root, CommitLog log, DirectorySettings settings) throws IOException {
+		this.work = root.resolve(Targets.WORK);
 		this.log = log;
-		this.lockTimeout = lockTimeout;
+		this.targets = new Targets(root);
+		this.mounts = new Mounts(root);
+		this.journal = new Journal(this.work, new FirstRelease(this.work, settings.lockTimeout()));
+		this.reserve = new Reserve(this.work.resolve("reserve"));
+		this.unsettled = new Unsettled(root);
+		this.handOvers = new HandOvers(this.work, this.journal, this.reserve, this.unsettled);
+		this.peers = new Peers(this.work, settings);
+		Discards discards = new Discards(root, this.reserve, settings.keepDiscarded());
+		this.leftovers = new Leftovers(this.journal, log, discards);
+		this.recovery = new Recovery(this.work, this.process, this.peers, new Settlements(this.targets, this.journal,
+				log, this.handOvers, discards, this.leftovers, this.unsettled));
+		this.locks = new PathLocks(root, this.journal, this.recovery, this.commits.values(), settings);
+	}
 
-		Trees.sync(root);
+	/** Recovers before it makes a folder, as a dead process may have filled the disk. */
+	void open() throws IOException {
+		this.recovery.run();
+		this.peers.requireSharedLocks();
+		try {
+			this.reserve.spendOn(this.process::get);
+		}
+		catch (IOException ex) {
+			if (Files.getFileStore(this.targets.root()).getUsableSpace() > 0) {
+				throw ex;
+			}
+			logger.warn("The disk of " + this.targets.root() + " is full. Its files can only be read for now: " + ex);
+		}
+		this.reserve.refill();
+	}
+
+	private ProcessFolder createFolder() throws IOException {
+		this.mounts.requireSameDisk();
+		if (Trees.createFolder(this.work)) {
+			Trees.sync(this.targets.root());
+		}
+		this.journal.create();
+		return ProcessFolder.create(this.work, (folder) -> {
+			Heartbeat.write(folder, this.beats.incrementAndGet(), false);
+			Trees.sync(this.work);
+		});
+	}
+
+	void beat() throws IOException {
+		this.process
+			.ifPresent((folder) -> Heartbeat.write(folder.path, this.beats.incrementAndGet(), folder.renewLock()));
+	}
+
+	void recover() throws IOException {
+		this.recovery.run();
+		this.reserve.refill();
 	}
 
 	long nextNumber() {
 		return this.numbers.incrementAndGet();
 	}
 
-	/**
-	 * Repeats an attempt until no record is in its way, and settles those that it can.
-	 */
-	void whenClear(Attempt attempt) throws IOException {
-		long start = System.nanoTime();
-		boolean late = false;
-		for (long pause = MIN_PAUSE_NANOS;; pause = Math.min(2 * pause, MAX_PAUSE_NANOS)) {
-			Journal.Conflict conflict = attempt.run().orElse(null);
-			if (conflict == null) {
-				return;
+	/** Begins a unit's commit, which keeps the process's folder until it ends. */
+	Commit begin(DefaultUnit unit) throws IOException {
+		this.peers.requireSharedLocks();
+		synchronized (this) {
+			if (this.closed) {
+				throw new AlreadyClosedException(
+						"It is too late to change files in " + this.targets.root() + ": the application has shut down");
 			}
-			String holder = Text.quote(conflict.path()) + " in " + this.targets.root() + " is held by the commit "
-					+ conflict.id();
-			if (late) {
-				throw new IOException(holder + ", and was not free within unitofwork.files.lock-timeout");
-			}
-			String reason = this.recovery.clear(conflict.id());
-			if (reason != null) {
-				throw new IOException(holder + ", which is unsettled: " + reason);
-			}
-			late = Duration.ofNanos(System.nanoTime() - start).compareTo(this.lockTimeout) > 0;
-			LockSupport.parkNanos(pause);
-			if (Thread.currentThread().isInterrupted()) {
-				throw new InterruptedIOException(holder + ", and the wait for it was interrupted");
-			}
+			this.users++;
+		}
+		try {
+			Commit commit = new Commit(this, this.process.get(), unit);
+			this.commits.put(unit, commit);
+			return commit;
+		}
+		catch (IOException | RuntimeException | Error ex) {
+			Failures.attemptAfter(ex, this::leave);
+			throw ex;
 		}
 	}
 
-	/** Waits while a commit has a file in hand, as its rows may be ahead of the file. */
-	void awaitCurrent(String name) throws IOException {
-		Set<String> own = this.commits.values()
-			.stream()
-			.filter((commit) -> Thread.currentThread().equals(commit.committer))
-			.map((commit) -> commit.id)
-			.collect(Collectors.toSet());
-		whenClear(() -> this.journal.find((record) -> record.changeOf(name), own));
+	@Nullable Commit commitOf(Unit unit) {
+		return this.commits.get(unit);
 	}
 
-	@FunctionalInterface
-	interface Attempt {
+	void end(DefaultUnit unit, Commit commit) throws IOException {
+		this.commits.remove(unit, commit);
+		leave();
+	}
 
-		/** Returns what was in the way, if anything. */
-		Optional<Journal.Conflict> run() throws IOException;
+	/**
+	 * Refuses new commits. The process's folder goes once the running ones have ended.
+	 */
+	void close() throws IOException {
+		synchronized (this) {
+			this.closed = true;
+			this.users++;
+		}
+		leave();
+	}
 
+	private void leave() throws IOException {
+		synchronized (this) {
+			if (--this.users > 0 || !this.closed) {
+				return;
+			}
+		}
+		// From here on the folder is that of a dead process, to anyone who comes first.
+		String name = this.process.name();
+		this.process.close((folder) -> Files.deleteIfExists(folder.resolve(Heartbeat.FILE)));
+		this.recovery.runFor(Objects.requireNonNullElse(name, ""));
 	}
 
 }

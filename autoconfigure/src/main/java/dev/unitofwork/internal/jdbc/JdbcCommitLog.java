@@ -1,242 +1,183 @@
 package dev.unitofwork.internal.jdbc;
 
-import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
-import java.sql.Statement;
 import java.util.Collection;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
-import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.regex.Pattern;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Collectors;
 
 import javax.sql.DataSource;
 
-import dev.unitofwork.Block;
-import dev.unitofwork.Body;
 import dev.unitofwork.internal.core.CommitLog;
 import dev.unitofwork.internal.core.Databases;
-import dev.unitofwork.internal.core.Failures;
 import dev.unitofwork.internal.core.Text;
-import org.apache.commons.logging.Log;
-import org.apache.commons.logging.LogFactory;
-import org.jspecify.annotations.Nullable;
 
-import org.springframework.jdbc.BadSqlGrammarException;
 import org.springframework.jdbc.core.ConnectionCallback;
 import org.springframework.jdbc.core.JdbcTemplate;
 
 /**
- * The table {@code unitofwork_commit}, in portable SQL.
+ * The table {@code unitofwork_commit}, in each of the application's databases.
  */
 public final class JdbcCommitLog implements CommitLog {
 
-	static final String DDL = "CREATE TABLE unitofwork_commit "
-			+ "(id VARCHAR(64) NOT NULL PRIMARY KEY, process_id VARCHAR(64) NOT NULL)";
-
-	private static final String INSERT = "INSERT INTO unitofwork_commit (id, process_id) VALUES (?, ?)";
-
+	/** What a read replica answers, which is passed over. */
 	private static final String READ_ONLY = "25006";
 
-	/** How long one attempt waits for a commit that is in flight. */
-	private static final int PATIENCE_SECONDS = 10;
+	/** The names of the tables that were found able to decide. */
+	private final Set<String> fit = ConcurrentHashMap.newKeySet();
 
-	private static final Pattern EMBEDDED = Pattern
-		.compile("jdbc:(h2|hsqldb|derby):(?!tcp:|ssl:|hsqls?:|https?:|//).*");
+	private final CommitTables tables;
 
-	private static final Log logger = LogFactory.getLog(JdbcCommitLog.class);
-
-	private final DatabaseNames names = new DatabaseNames();
-
-	private final Databases databases;
-
-	private final InitializeSchema schema;
+	private final CommitSchema schema;
 
 	public JdbcCommitLog(Databases databases, InitializeSchema schema) {
-		this.databases = databases;
-		this.schema = schema;
+		this.tables = new CommitTables(databases);
+		this.schema = new CommitSchema(this.tables, schema);
 	}
 
 	@Override
 	public void initialize() {
-		for (DataSource dataSource : (this.schema != InitializeSchema.NEVER) ? this.databases.all()
-				: List.<DataSource>of()) {
-			try {
-				createTable(dataSource);
-			}
-			catch (SQLException ex) {
-				if (this.schema == InitializeSchema.ALWAYS) {
-					throw new IllegalStateException("Could not run: " + DDL, ex);
-				}
-				logger.warn("Could not check for the table unitofwork_commit", ex);
-			}
-		}
+		this.schema.initialize();
 	}
 
-	private void createTable(DataSource dataSource) throws SQLException {
-		boolean wanted = this.schema == InitializeSchema.ALWAYS || alone(dataSource,
-				(connection) -> EMBEDDED.matcher(String.valueOf(connection.getMetaData().getURL())).matches());
-		if (wanted && !hasTable(dataSource)) {
-			try {
-				commit(dataSource, DDL, List.of(List.of()));
-			}
-			catch (SQLException ex) {
-				// Another instance may have been faster.
-				if (!hasTable(dataSource)) {
-					throw ex;
-				}
-			}
+	@Override
+	public void requireUsable(DataSource dataSource) {
+		if (CommitTables.sharesItsConnection(dataSource)) {
+			throw new IllegalStateException("Files cannot be staged on a SingleConnectionDataSource: recovery needs a "
+					+ "connection of its own, and would end a running transaction on the shared one. Use a pool, "
+					+ "which may be a pool of one");
 		}
-	}
-
-	private boolean hasTable(DataSource dataSource) throws SQLException {
-		return alone(dataSource, (connection) -> {
-			try (Statement statement = connection.createStatement()) {
-				return statement.execute("SELECT id FROM unitofwork_commit WHERE 1 = 0");
-			}
-			catch (SQLException ex) {
-				if (hasState(ex, "42")) {
-					return false;
-				}
-				throw ex;
-			}
-		});
 	}
 
 	@Override
 	public String identify(DataSource dataSource) {
-		return Objects
-			.requireNonNull(new JdbcTemplate(dataSource).execute((ConnectionCallback<String>) this.names::of));
+		return inTransaction(dataSource, (connection) -> {
+			Sql sql = new Sql(connection);
+			Dialect dialect = this.tables.dialectOf(connection);
+			TableName name = dialect.names(sql).get(0);
+			String flaw = this.fit.contains(name.toString()) ? null : dialect.flawOf(sql, name.namespace());
+			if (flaw != null) {
+				throw new IllegalStateException(CommitTable.unfit(flaw));
+			}
+			return name.toString();
+		});
 	}
 
 	@Override
-	public void insert(DataSource dataSource, String id, String process) {
-		try {
-			new JdbcTemplate(dataSource).update(INSERT, id, process);
-		}
-		catch (BadSqlGrammarException ex) {
-			throw new IllegalStateException(
-					"Staged files need the table unitofwork_commit, which is missing or cannot be "
-							+ "written. Set unitofwork.jdbc.initialize-schema=always, or run: " + DDL,
-					ex);
-		}
-	}
-
-	@Override
-	public boolean isCommitted(@Nullable String database, String id) throws SQLException {
-		AtomicBoolean found = new AtomicBoolean();
-		onEach(database, (dataSource) -> found.compareAndSet(false, hasRow(dataSource, id)));
-		return found.get();
-	}
-
-	/**
-	 * A query would miss a commit that is in flight, but an insert of its key waits for
-	 * it.
-	 */
-	private boolean hasRow(DataSource dataSource, String id) throws SQLException {
-		return alone(dataSource, (connection) -> {
-			try {
-				run(connection, INSERT, List.of(List.of(id, "probe")));
-				return false;
+	public void insert(DataSource dataSource, Row row, String process) {
+		inTransaction(dataSource, (connection) -> {
+			try (PreparedStatement insert = connection
+				.prepareStatement("INSERT INTO " + Dialect.TABLE + CommitTable.COLUMNS)) {
+				insert.setString(1, row.id());
+				insert.setString(2, process);
+				return insert.executeUpdate();
 			}
 			catch (SQLException ex) {
-				if (hasState(ex, "23")) {
-					return true;
+				if (new Sql(connection).isMissingObject(ex)) {
+					throw new IllegalStateException(
+							"Staged files need the table unitofwork_commit, which is missing or "
+									+ "cannot be written. Set unitofwork.jdbc.initialize-schema=always, or run: "
+									+ CommitTable.DDL,
+							ex);
 				}
 				throw ex;
 			}
 		});
+		this.fit.add(row.database());
+	}
+
+	private static <R> R inTransaction(DataSource dataSource, ConnectionCallback<R> work) {
+		return Objects.requireNonNull(new JdbcTemplate(dataSource).execute(work));
 	}
 
 	@Override
-	public void deleteRows(String database, Collection<String> ids) throws SQLException {
-		onEach(database, (dataSource) -> commit(dataSource, "DELETE FROM unitofwork_commit WHERE id = ?",
-				ids.stream().map(List::of).toList()));
-	}
-
-	@Override
-	public void deleteRowsOf(String process) throws SQLException {
-		onEach(null, (dataSource) -> commit(dataSource, "DELETE FROM unitofwork_commit WHERE process_id = ?",
-				List.of(List.of(process))));
-	}
-
-	/**
-	 * Works on the named database, or else on all that have the table, but on no read
-	 * replica.
-	 */
-	private void onEach(@Nullable String database, Block<DataSource, SQLException> work) throws SQLException {
-		SQLException failure = null;
-		for (DataSource dataSource : this.databases.all()) {
-			try {
-				if (database == null && hasTable(dataSource)) {
-					work.run(dataSource);
+	public Map<Row, Answer> ask(Collection<Row> rows) {
+		Set<Row> open = new LinkedHashSet<>(rows);
+		Map<Row, Answer> answers = new HashMap<>();
+		List<SQLException> failures = onTablesOf(open, (table, group) -> {
+			for (Row row : group) {
+				try {
+					boolean committed = table.hasRow(row.id());
+					if (committed || !row.isAnywhere()) {
+						answers.put(row, () -> committed);
+						open.remove(row);
+					}
 				}
-				else if (database != null && database.equals(alone(dataSource, this.names::of))) {
-					work.run(dataSource);
-					return;
+				catch (SQLException ex) {
+					if (!row.isAnywhere() || !Sql.hasState(ex, READ_ONLY)) {
+						answers.put(row, failing(ex));
+					}
 				}
 			}
-			catch (SQLException ex) {
-				failure = (database == null && hasState(ex, READ_ONLY)) ? failure : ex;
-			}
+		});
+		for (Row row : open) {
+			answers.putIfAbsent(row,
+					!failures.isEmpty() ? failing(failures.get(0))
+							: row.isAnywhere() ? () -> false : failing(new SQLException(
+									"It was written against another database, " + Text.quote(row.database()))));
 		}
-		if (failure != null) {
+		return answers;
+	}
+
+	private static Answer failing(SQLException failure) {
+		return () -> {
 			throw failure;
+		};
+	}
+
+	@Override
+	public Set<Row> rowsOf(Collection<String> processes) throws SQLException {
+		Set<Row> rows = new HashSet<>();
+		List<SQLException> failures = this.tables.visit(() -> !processes.isEmpty(), (visit) -> {
+			CommitTable table = visit.ownTable();
+			for (String process : table.exists() ? processes : List.<String>of()) {
+				table.idsOf(process).forEach((id) -> rows.add(new Row(id, visit.names().get(0).toString())));
+			}
+		});
+		if (!failures.isEmpty()) {
+			throw failures.get(0);
 		}
-		if (database != null) {
-			throw new SQLException("It was written against another database, " + Text.quote(database));
+		return rows;
+	}
+
+	@Override
+	public void delete(Collection<Row> rows) throws SQLException {
+		Set<Row> open = new HashSet<>(rows);
+		List<SQLException> failures = onTablesOf(open, (table, group) -> {
+			table.delete(group.stream().map(Row::id).toList());
+			group.forEach(open::remove);
+		});
+		for (SQLException failure : open.isEmpty() ? List.<SQLException>of() : failures) {
+			if (!Sql.hasState(failure, READ_ONLY)) {
+				throw failure;
+			}
 		}
 	}
 
-	private static void commit(DataSource dataSource, String sql, List<List<String>> rows) throws SQLException {
-		alone(dataSource, (connection) -> {
-			run(connection, sql, rows);
-			connection.commit();
-			return rows;
+	/** Works on the table of each group of rows, until none are left in the set. */
+	private List<SQLException> onTablesOf(Set<Row> rows, TableWork work) {
+		return this.tables.visit(() -> !rows.isEmpty(), (visit) -> {
+			for (List<Row> group : rows.stream().collect(Collectors.groupingBy(Row::database)).values()) {
+				CommitTable table = visit.find(group.get(0).database());
+				if (table != null) {
+					work.run(table, group);
+				}
+			}
 		});
 	}
 
-	private static void run(Connection connection, String sql, List<List<String>> rows) throws SQLException {
-		try (PreparedStatement statement = connection.prepareStatement(sql)) {
-			statement.setQueryTimeout(PATIENCE_SECONDS);
-			try {
-				for (List<String> row : rows) {
-					for (int i = 0; i < row.size(); i++) {
-						statement.setString(i + 1, row.get(i));
-					}
-					statement.addBatch();
-				}
-				statement.executeBatch();
-			}
-			finally {
-				// H2 applies a timeout to the whole connection.
-				Failures.attempt(() -> statement.setQueryTimeout(0));
-			}
-		}
+	@FunctionalInterface
+	private interface TableWork {
 
-	}
+		void run(CommitTable table, List<Row> rows) throws SQLException;
 
-	/**
-	 * Works on a connection of its own, clear of the thread's transaction, and rolls
-	 * back.
-	 */
-	private static <R> R alone(DataSource dataSource, Body<Connection, R, SQLException> work) throws SQLException {
-		try (Connection connection = dataSource.getConnection()) {
-			boolean autoCommit = connection.getAutoCommit();
-			connection.setAutoCommit(false);
-			try {
-				return work.call(connection);
-			}
-			finally {
-				// In this order: if the rollback fails, nothing may commit a probe's row.
-				connection.rollback();
-				connection.setAutoCommit(autoCommit);
-			}
-		}
-	}
-
-	static boolean hasState(SQLException failure, String prefix) {
-		return failure.getSQLState() != null && failure.getSQLState().startsWith(prefix);
 	}
 
 }

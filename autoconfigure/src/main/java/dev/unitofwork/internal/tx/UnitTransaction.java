@@ -15,6 +15,7 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.transaction.TransactionDefinition;
 import org.springframework.transaction.TransactionExecution;
 import org.springframework.transaction.TransactionStatus;
+import org.springframework.transaction.support.TransactionSynchronizationManager;
 
 /**
  * A unit's tie to a Spring transaction, its own or someone else's.
@@ -34,11 +35,16 @@ final class UnitTransaction implements Transaction {
 
 	private final @Nullable Object resource;
 
+	private final boolean readOnly;
+
 	UnitTransaction(RootCall call, Manager manager, TransactionStatus status, @Nullable OpenTransaction open) {
 		this.call = call;
 		this.manager = manager;
 		this.execution = (open != null) ? open.execution : status;
 		this.resource = (open != null) ? open.resource : manager.boundResource();
+		// The status of a guest whose owner is unknown has the guest's own setting.
+		this.readOnly = (open != null || status.isNewTransaction()) ? this.execution.isReadOnly()
+				: TransactionSynchronizationManager.isCurrentTransactionReadOnly();
 		this.own = status.isNewTransaction() ? new Own(status) : null;
 		this.completion = new Completion(call, manager.database(), this.execution, this.own == null, open != null);
 		if (open != null) {
@@ -66,6 +72,11 @@ final class UnitTransaction implements Transaction {
 	@Override
 	public boolean isRollbackOnly() {
 		return !isOver() && this.execution.isRollbackOnly();
+	}
+
+	@Override
+	public boolean isReadOnly() {
+		return this.readOnly;
 	}
 
 	@Override

@@ -15,8 +15,10 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 
+import dev.unitofwork.internal.core.Failures;
 import dev.unitofwork.testing.Jvm;
 import dev.unitofwork.testing.Postgres;
+import dev.unitofwork.testing.Steps;
 import dev.unitofwork.testing.Threads;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -41,8 +43,8 @@ class CrashTests {
 
 	private static final Map<String, String> AFTER = Map.of("replaced", "new", "fresh/added", "new");
 
-	private static final Set<String> SQL_STEPS = Set.of("before prepareStatement", "before commit", "after commit",
-			"before rollback");
+	private static final Set<String> SQL_STEPS = Set.of("before executeUpdate", "before executeBatch", "before commit",
+			"after commit");
 
 	@TempDir
 	Path root;
@@ -85,9 +87,26 @@ class CrashTests {
 			assertThat(halt(url, "commit", crash)).isEqualTo(crash);
 			step = halt(url, "recover", steps + 1);
 			assertThat(restart(url)).as(step).isEqualTo(crash.equals("after commit") ? AFTER : BEFORE);
+			assertThat(Instance.setAside(this.root)).as(step)
+				.isEqualTo(crash.equals("after commit") ? Map.of() : AFTER);
 		}
-		assertThat(steps).isGreaterThan(8);
+		assertThat(steps).isGreaterThan(12);
 		System.out.println("Recovery halted at " + (steps - 1) + " steps");
+	}
+
+	@ParameterizedTest
+	@ValueSource(strings = { "before commit", "after commit" })
+	void theOwnerOfAnUnknownOutcomeIsHaltedAtEveryStep(String loss) throws Exception {
+		String url = database(true);
+		int steps = 0;
+		for (String step = ""; step != null; steps++) {
+			reset(url);
+			step = halt(url, loss, steps + 1);
+			assertThat(restart(url)).as(step).isEqualTo(loss.equals("after commit") ? AFTER : BEFORE);
+			assertThat(Instance.setAside(this.root)).as(step).isEqualTo(loss.equals("after commit") ? Map.of() : AFTER);
+		}
+		assertThat(steps).isGreaterThan(12);
+		System.out.println("An unknown outcome halted at " + (steps - 1) + " steps");
 	}
 
 	@Test
@@ -116,7 +135,7 @@ class CrashTests {
 		CompletableFuture<Void> restarted;
 		try (Connection holder = DriverManager.getConnection(url)) {
 			holder.createStatement().execute("SELECT pg_advisory_lock(1)");
-			try (Jvm child = Jvm.start(Child.class, url, this.root, "commit", 0)) {
+			try (Jvm child = Jvm.startLean(Child.class, url, this.root, "commit", 0)) {
 				await().atMost(Duration.ofMinutes(1)).until(waiting, (events) -> events.contains("advisory"));
 				child.kill();
 			}
@@ -126,7 +145,8 @@ class CrashTests {
 		restarted.join();
 	}
 
-	private void reset(String url) {
+	private void reset(String url) throws IOException {
+		Trees.delete(this.root.resolve(".unitofwork/discarded"));
 		try (Instance instance = new Instance(url).open(this.root)) {
 			instance.units.run((unit) -> {
 				instance.put("fresh/added", null);
@@ -140,7 +160,7 @@ class CrashTests {
 	 * end.
 	 */
 	private String halt(String url, String job, Object step) throws Exception {
-		try (Jvm child = Jvm.start(Child.class, url, this.root, job, step)) {
+		try (Jvm child = Jvm.startLean(Child.class, url, this.root, job, step)) {
 			assertThat(child.exitCode()).as(child.output()).isIn(0, HALTED);
 			return (child.exitCode() == HALTED) ? child.awaitLine("halted ") : null;
 		}
@@ -155,7 +175,8 @@ class CrashTests {
 				assertThat(instance.commitRows()).isZero();
 			}
 			assertThat(Instance.work(this.root)).isEmpty();
-			assertThat(ProcessFolder.list(this.root.resolve(Targets.WORK))).hasSize(1);
+			assertThat(Trees.names(this.root.resolve(Targets.WORK))).filteredOn((name) -> name.startsWith("process-"))
+				.hasSize(1);
 			assertThat(instance.directories.unsettled()).isEmpty();
 			return files;
 		}
@@ -165,7 +186,8 @@ class CrashTests {
 
 		/**
 		 * Takes the URL, the root, the job, and the number or name of the step to halt
-		 * at.
+		 * at. The job is "recover", "commit", or the moment at which a commit's
+		 * connection is lost.
 		 */
 		public static void main(String[] args) {
 			AtomicInteger count = new AtomicInteger();
@@ -185,11 +207,29 @@ class CrashTests {
 					instance.open(Path.of(args[1]));
 					Runtime.getRuntime().halt(0);
 				}
-				instance.open(Path.of(args[1])).units.run((unit) -> {
-					arm.run();
+				Runnable change = () -> {
 					instance.put("gone/deleted", null);
 					AFTER.forEach(instance::put);
-				});
+				};
+				instance.open(Path.of(args[1]));
+				if (args[2].equals("commit")) {
+					instance.units.run((unit) -> {
+						arm.run();
+						change.run();
+					});
+					return;
+				}
+				instance.dataSource.failOnce(args[2], "08006");
+				Failures.attempt(() -> instance.units.run((unit) -> {
+					unit.enlist(new Steps("", (now) -> {
+						if (now.equals("unknown")) {
+							arm.run();
+						}
+					}));
+					change.run();
+				}));
+				instance.directories.recover();
+				Runtime.getRuntime().halt(0);
 			}
 		}
 

@@ -47,6 +47,8 @@ final class Instance implements AutoCloseable {
 
 	static final String TABLE = "CREATE TABLE file (name VARCHAR(99) PRIMARY KEY, content VARCHAR(99))";
 
+	private static final Duration SILENCE = Duration.ofSeconds(1);
+
 	final HookedFiles files = new HookedFiles();
 
 	final Core core = new Core();
@@ -84,7 +86,8 @@ final class Instance implements AutoCloseable {
 
 	/** Has no heartbeat to speak of, so that no other thread touches the disk. */
 	Instance(String url, Duration lockTimeout, Duration recoveryInterval) {
-		this(url, new DirectorySettings(lockTimeout, recoveryInterval, Duration.ofDays(7), Duration.ofDays(1)));
+		this(url,
+				new DirectorySettings(lockTimeout, recoveryInterval, Duration.ofDays(7), Duration.ofDays(1), SILENCE));
 	}
 
 	/** Recovers only when it opens, or is told to. */
@@ -95,7 +98,7 @@ final class Instance implements AutoCloseable {
 	/** Has a quick heartbeat, and expects that of its peers. */
 	static Instance beating(String url) {
 		return new Instance(url, new DirectorySettings(Duration.ofSeconds(20), Duration.ofDays(1), Duration.ofDays(7),
-				Duration.ofMillis(100)));
+				Duration.ofMillis(100), SILENCE));
 	}
 
 	/** Creates a PostgreSQL database with the table of files, and returns its URL. */

@@ -1,7 +1,6 @@
 package dev.unitofwork.internal.files;
 
 import java.io.IOException;
-import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.SQLException;
@@ -11,16 +10,15 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.zip.CRC32;
 
 import javax.sql.DataSource;
 
 import dev.unitofwork.AfterCommitException;
 import dev.unitofwork.OutcomeUnknownException;
 import dev.unitofwork.UnitRolledBackException;
+import dev.unitofwork.internal.core.CommitLog;
 import dev.unitofwork.internal.jdbc.InitializeSchema;
 import dev.unitofwork.internal.jdbc.JdbcCommitLog;
-import dev.unitofwork.testing.Postgres;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Assumptions;
 import org.junit.jupiter.api.BeforeEach;
@@ -49,15 +47,9 @@ class RecoveryTests {
 	@TempDir
 	Path root;
 
-	private final String url = database();
+	private final String url = Instance.database();
 
 	private Instance instance;
-
-	private static String database() {
-		String url = Postgres.newDatabase();
-		Postgres.sql(url).execute(Instance.TABLE);
-		return url;
-	}
 
 	@BeforeEach
 	void open() {
@@ -78,18 +70,10 @@ class RecoveryTests {
 		assertThat(this.instance.directories.unsettled()).isEmpty();
 	}
 
-	private void fail(Instance failing, String pattern) {
-		failing.files.hook = (operation) -> {
-			if (operation.matches(pattern)) {
-				throw new IOException("injected");
-			}
-		};
-	}
-
 	/** Leaves a committed record behind, as a dead process does, and returns its file. */
 	private Path leaveRecord(String database) throws IOException {
 		try (Instance peer = new Instance(database).open(this.root)) {
-			fail(peer, "move .*/a");
+			peer.fail("move .*/a");
 			assertThatExceptionOfType(AfterCommitException.class).isThrownBy(() -> peer.commit("a", "new"));
 		}
 		return Trees.list(this.root.resolve(".unitofwork/journal")).get(0);
@@ -116,7 +100,7 @@ class RecoveryTests {
 
 	@Test
 	void aRenameThatFailsAfterTheCommitKeepsTheBytesAndIsCompletedLater() throws IOException {
-		fail(this.instance, "move .*/a");
+		this.instance.fail("move .*/a");
 		assertThatExceptionOfType(AfterCommitException.class).isThrownBy(() -> this.instance.commit("a", "new"))
 			.withMessageContainingAll("is committed", "bytes are kept", "completed later");
 		this.instance.directories.recover();
@@ -125,7 +109,7 @@ class RecoveryTests {
 			.havingCause()
 			.withMessageContainingAll("'a'", "unsettled");
 		assertThatThrownBy(() -> this.instance.store.read("a")).hasMessageContaining("is held by the commit");
-		fail(this.instance, "nothing");
+		this.instance.fail("nothing");
 		assertSettledAs("new");
 	}
 
@@ -152,7 +136,7 @@ class RecoveryTests {
 	void aLiveProcessesWorkIsLeftAlone() throws IOException {
 		try (Instance peer = new Instance(this.url).open(this.root)) {
 			peer.dataSource.fault = (moment) -> {
-				if (moment.endsWith(" commit")) {
+				if (moment.endsWith(" commit") && peer.units.find().isPresent()) {
 					this.instance.directories.recover();
 				}
 			};
@@ -163,7 +147,7 @@ class RecoveryTests {
 
 	@Test
 	void aRecordOfAnotherDatabaseIsKeptAndReported(CapturedOutput output) throws IOException {
-		String other = database();
+		String other = Instance.database();
 		Path record = leaveRecord(other);
 		assertKept(record, "another database");
 		assertThat(output).containsOnlyOnce("another database");
@@ -195,12 +179,10 @@ class RecoveryTests {
 		Path work = this.root.resolve(".unitofwork");
 		Files.writeString(Files.createDirectory(work.resolve("process-1")).resolve("2.staged"), "text");
 		String body = "unitofwork-journal 1\ndatabase \ndelete a\nwrite b/c+%C3%A9 2.staged\n";
-		CRC32 crc = new CRC32();
-		crc.update(body.getBytes(StandardCharsets.UTF_8));
 		Files.writeString(work.resolve("journal/process-1_1.committed"),
-				(body + "end " + crc.getValue() + "\n").replace("\n", "\r\n"));
+				Records.withTrailer(body).replace("\n", "\r\n"));
 		assertThat(JournalRecord.parse(Files.readAllBytes(work.resolve("journal/process-1_1.committed"))).changes)
-			.isEqualTo(Map.of("a", "", "b/c é", "2.staged"));
+			.isEqualTo(Map.of("a", Change.DELETE, "b/c é", new Change("2.staged", null)));
 		Assumptions.assumeTrue(System.getProperty("sun.jnu.encoding").equals("UTF-8"));
 		this.instance.directories.recover();
 		assertThat(Instance.published(this.root)).isEqualTo(Map.of("b/c é", "text"));
@@ -222,7 +204,7 @@ class RecoveryTests {
 	@Test
 	void withoutADatabaseADecisionThatCannotBeWrittenIsARollback() throws IOException {
 		try (Instance alone = new Instance("none").open(this.root)) {
-			fail(alone, "move .*committed");
+			alone.fail("move .*committed");
 			assertThatExceptionOfType(UnitRolledBackException.class).isThrownBy(() -> alone.commit("a", "new"));
 		}
 		assertSettledAs("old");
@@ -232,10 +214,13 @@ class RecoveryTests {
 	void aReadReplicaIsPassedOver() throws SQLException {
 		DataSource replica = new DriverManagerDataSource(this.url + "&options=-c%20default_transaction_read_only=on");
 		JdbcCommitLog log = new JdbcCommitLog(() -> List.of(replica, this.instance.dataSource), InitializeSchema.NEVER);
-		log.insert(this.instance.dataSource, "id", "process");
-		assertThat(log.isCommitted(log.identify(replica), "id")).isTrue();
-		log.deleteRowsOf("process");
-		assertThat(log.isCommitted(null, "id")).isFalse();
+		CommitLog.Row row = new CommitLog.Row("id", log.identify(replica));
+		log.insert(this.instance.dataSource, row, "process");
+		assertThat(log.ask(List.of(row)).get(row).isCommitted()).isTrue();
+		log.delete(log.rowsOf(List.of("process")));
+		CommitLog.Row anywhere = new CommitLog.Row("id", "");
+		assertThat(log.ask(List.of(anywhere)).get(anywhere).isCommitted()).isFalse();
+
 	}
 
 	private void assertKept(Path record, String reason) throws IOException {

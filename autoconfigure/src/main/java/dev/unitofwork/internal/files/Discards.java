@@ -1,0 +1,127 @@
+package dev.unitofwork.internal.files;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+
+import dev.unitofwork.internal.core.Failures;
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
+
+/**
+ * What recovery has given up. A missing row may be the wrong database's answer, so each
+ * such commit is kept for a time: its record, and its files under the paths that they
+ * were meant for.
+ */
+final class Discards {
+
+	private static final Log logger = LogFactory.getLog(Discards.class);
+
+	private static final String RECORD = "record";
+
+	private static final String FILES = "files";
+
+	private final Path root;
+
+	private final Path folder;
+
+	private final Reserve reserve;
+
+	private final Duration keep;
+
+	Discards(Path root, Reserve reserve, Duration keep) {
+		this.root = root;
+		this.folder = root.resolve(Targets.WORK).resolve("discarded");
+		this.reserve = reserve;
+		this.keep = keep;
+	}
+
+	/**
+	 * Takes a record out of the journal, which decides against it, and then its files.
+	 * @throws NoSuchFileException if someone else has decided first
+	 */
+	void setAside(String id, Path record, Path staging) throws IOException {
+		move(record, this.folder.resolve(id).resolve(RECORD));
+		logger.warn("Nothing shows that the file commit " + id + " in " + this.root
+				+ " was committed, so it is set aside in " + place(id) + ". That is right after a crash before the "
+				+ "commit, but wrong if a copy of the database was asked, or a copy of the directory was opened. "
+				+ "To restore it, copy what its folder '" + FILES + "' holds into the directory, and make the deletes "
+				+ "that its record lists");
+		gather(id, staging);
+	}
+
+	/** Keeps a staged file whose row exists, although no record names it. */
+	void keepUnrecorded(String id, Path staged) throws IOException {
+		move(staged, this.folder.resolve(id).resolve(staged.getFileName()));
+		logger.error("The file commit " + id + " in " + this.root + " is committed, but its record is gone. Its file "
+				+ staged.getFileName() + " was never put in place, and is set aside in " + place(id)
+				+ ". To restore it, find its path from the rows, and copy it there");
+	}
+
+	private String place(String id) {
+		return this.folder.resolve(id) + " for unitofwork.files.keep-discarded (" + this.keep.toHours() + " h)";
+	}
+
+	/** Returns the ids of all that is kept. */
+	List<String> ids() throws IOException {
+		return Trees.names(this.folder);
+	}
+
+	/**
+	 * Fetches the files of a record that was set aside, as far as they are still staged.
+	 */
+	void gather(String id, Path staging) throws IOException {
+		Path home = this.folder.resolve(id);
+		Map<String, Change> writes;
+		try {
+			writes = JournalRecord.parse(Files.readAllBytes(home.resolve(RECORD))).writes();
+		}
+		catch (NoSuchFileException ex) {
+			return;
+		}
+		catch (JournalRecord.Unreadable ex) {
+			for (Path staged : Trees.list(staging)) {
+				if (StagedNames.mayBelongTo(staged, id)) {
+					move(staged, home.resolve(staged.getFileName()));
+				}
+			}
+			return;
+		}
+		for (Map.Entry<String, Change> write : writes.entrySet()) {
+			Path staged = staging.resolve(write.getValue().staged());
+			// A record is written before its paths are checked, so one may be impossible.
+			if (Trees.exists(staged) && Failures.attempt(() -> move(staged,
+					home.resolve(FILES).resolve(RelativePaths.parse(home, write.getKey())))) != null) {
+				move(staged, home.resolve(staged.getFileName()));
+			}
+		}
+	}
+
+	private void move(Path source, Path target) throws IOException {
+		this.reserve.spendOn(() -> {
+			Trees.createFolder(this.folder, Trees.ownerOnly(this.folder));
+			Trees.renameCreatingFolders(source, target);
+		});
+		for (Path above = target.getParent(); above != null && !above.equals(this.root); above = above.getParent()) {
+			Trees.syncIfFolder(above);
+		}
+	}
+
+	/** Deletes what has been kept for long enough. */
+	void expire() throws IOException {
+		Instant now = Instant.now();
+		for (Path kept : Trees.list(this.folder)) {
+			if (Trees.is(kept,
+					(home) -> Duration.between(home.lastModifiedTime().toInstant(), now).compareTo(this.keep) >= 0)) {
+				Trees.delete(kept);
+				logger.info("Deleted " + kept + ", which was older than unitofwork.files.keep-discarded");
+			}
+		}
+	}
+
+}

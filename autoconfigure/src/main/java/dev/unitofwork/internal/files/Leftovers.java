@@ -1,0 +1,99 @@
+package dev.unitofwork.internal.files;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.sql.SQLException;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Collectors;
+
+import dev.unitofwork.internal.core.CommitLog;
+import dev.unitofwork.internal.core.Failures;
+
+/**
+ * Removes what no record needs any more: the rows of completed commits, and the folders
+ * of dead processes.
+ */
+final class Leftovers {
+
+	/** The rows that are done with. They are deleted in batches. */
+	private final Set<CommitLog.Row> spent = ConcurrentHashMap.newKeySet();
+
+	private final Journal journal;
+
+	private final CommitLog log;
+
+	private final Discards discards;
+
+	Leftovers(Journal journal, CommitLog log, Discards discards) {
+		this.journal = journal;
+		this.log = log;
+		this.discards = discards;
+	}
+
+	/** Takes note of a record that was completed and removed. */
+	void spent(String id, JournalRecord record) {
+		if (!record.database.isEmpty()) {
+			this.spent.add(new CommitLog.Row(id, record.database));
+		}
+	}
+
+	void deleteSpentRows() throws IOException, SQLException {
+		// Dropped first: rows that stay behind go with their process's folder.
+		List<CommitLog.Row> rows = List.copyOf(this.spent);
+		rows.forEach(this.spent::remove);
+		if (!rows.isEmpty()) {
+			this.journal.sync();
+			this.log.delete(rows);
+		}
+	}
+
+	/** Deletes the folders of dead processes, apart from those that a record names. */
+	void deleteFolders(List<Custody> dead) throws IOException, SQLException {
+		Set<CommitLog.Row> rows = this.log.rowsOf(dead.stream().map((custody) -> custody.subject).toList());
+		Set<String> committed = rows.stream().map(CommitLog.Row::id).collect(Collectors.toSet());
+		Failures failures = new Failures();
+		Map<String, Custody> taken = new TreeMap<>();
+		dead.forEach((custody) -> failures.attemptAll(() -> {
+			if (custody.take()) {
+				taken.put(custody.subject, custody);
+			}
+		}));
+		// Only now can no record be added.
+		this.journal.ids().forEach((id) -> taken.remove(Journal.processOf(id)));
+		this.journal.sync();
+		Map<String, List<String>> discarded = this.discards.ids()
+			.stream()
+			.collect(Collectors.groupingBy(Journal::processOf));
+		// Files go before rows, as the database may need the space to delete those.
+		Map<String, Custody> emptied = new TreeMap<>();
+		taken.forEach((process, custody) -> failures.attemptAll(() -> {
+			empty(custody.folder(), discarded.getOrDefault(process, List.of()), committed);
+			emptied.put(process, custody);
+		}));
+		failures.attemptAll(() -> {
+			this.log.delete(rows.stream().filter((row) -> emptied.containsKey(Journal.processOf(row.id()))).toList());
+			emptied.values().forEach((custody) -> failures.attemptAll(custody::delete));
+		});
+		failures.throwIfAny();
+	}
+
+	private void empty(Path folder, List<String> discarded, Set<String> committed) throws IOException {
+		for (String id : discarded) {
+			this.discards.gather(id, folder); // in case that was cut short
+		}
+		for (Path file : Trees.list(folder)) {
+			String id = StagedNames.commitOf(file);
+			if (committed.contains(id)) {
+				this.discards.keepUnrecorded(id, file);
+			}
+			else if (!file.endsWith(ProcessFolder.LOCK)) {
+				Trees.delete(file);
+			}
+		}
+	}
+
+}

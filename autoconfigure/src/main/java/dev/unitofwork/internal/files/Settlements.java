@@ -1,0 +1,127 @@
+package dev.unitofwork.internal.files;
+
+import java.io.IOException;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.TreeMap;
+
+import dev.unitofwork.Action;
+import dev.unitofwork.internal.core.CommitLog;
+import dev.unitofwork.internal.core.Failures;
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
+
+/**
+ * Makes records follow their rows. It takes custody only of those that it can settle, so
+ * that the others stay as they are, for a process that can.
+ *
+ * @param targets the directory
+ * @param journal its journal
+ * @param log the commit table
+ * @param handOvers what this process knows of its own records
+ * @param discards where uncommitted records go
+ * @param leftovers where the rows of completed ones go
+ * @param unsettled where failures go
+ */
+record Settlements(Targets targets, Journal journal, CommitLog log, HandOvers handOvers, Discards discards,
+		Leftovers leftovers, Unsettled unsettled) {
+
+	private static final Log logger = LogFactory.getLog(Settlements.class);
+
+	/** Settles records by id, and notes those that it cannot. */
+	void settle(Map<String, Custody> records) {
+		// Until its folder is taken, a process that only seems dead may yet write its
+		// row. So "no row" counts only when it is heard again after that.
+		Map<String, Custody> rowless = completeCommitted(records);
+		Map<String, Custody> taken = new TreeMap<>();
+		rowless.forEach((id, custody) -> attempt(id, custody, () -> {
+			if (custody.take()) {
+				taken.put(id, custody);
+			}
+		}));
+		completeCommitted(taken).forEach((id, custody) -> attempt(id, custody, () -> {
+			this.discards.setAside(id, this.journal.fileOf(id, false), custody.staging());
+			settled(id, custody);
+		}));
+	}
+
+	/** Returns the records of which nothing shows that they were committed. */
+	private Map<String, Custody> completeCommitted(Map<String, Custody> records) {
+		Map<String, Custody> rowless = new TreeMap<>();
+		Map<CommitLog.Row, Custody> questions = new LinkedHashMap<>();
+		records.forEach((id, custody) -> attempt(id, custody, () -> {
+			if (this.handOvers.isCommitted(id) || this.journal.isMarkedCommitted(id)) {
+				complete(id, custody);
+			}
+			else {
+				rowOf(id).ifPresentOrElse((row) -> questions.put(row, custody), () -> rowless.put(id, custody));
+			}
+		}));
+		Map<CommitLog.Row, CommitLog.Answer> answers = this.log.ask(questions.keySet());
+		questions.forEach((row, custody) -> attempt(row.id(), custody, () -> {
+			if (Objects.requireNonNull(answers.get(row)).isCommitted()) {
+				complete(row.id(), custody);
+			}
+			else {
+				rowless.put(row.id(), custody);
+			}
+		}));
+		return rowless;
+	}
+
+	/** Returns the row that decides a record, unless its unit had no database. */
+	private Optional<CommitLog.Row> rowOf(String id) throws IOException {
+		try {
+			String database = this.journal.read(id).database;
+			return database.isEmpty() ? Optional.empty() : Optional.of(new CommitLog.Row(id, database));
+		}
+		catch (JournalRecord.Unreadable ex) {
+			if (!ex.torn) {
+				throw ex;
+			}
+			return Optional.of(new CommitLog.Row(id, ""));
+		}
+	}
+
+	private void complete(String id, Custody custody) throws IOException {
+		JournalRecord record = this.journal.read(id);
+		Publication publication = Publication.resumed(this.targets, record, custody.staging(),
+				this.journal.fileOf(id, this.journal.isMarkedCommitted(id)));
+		// Someone else may have had custody, and finished, since the record was read.
+		if (publication.isComplete() && !(custody.take() && this.journal.has(id))) {
+			return;
+		}
+		publication.apply(custody.staging(), custody.folder().resolve(id + Publication.BIN));
+		this.journal.remove(id);
+		this.leftovers.spent(id, record);
+		logger.info("Completed the file commit " + id + " in " + this.targets.root());
+		settled(id, custody);
+	}
+
+	private void settled(String id, Custody custody) throws IOException {
+		this.unsettled.settled(id);
+		if (!custody.isOfProcess()) {
+			custody.delete();
+		}
+	}
+
+	private void attempt(String id, Custody custody, Action step) {
+		Throwable failure = Failures.attempt(step);
+		if (failure != null && !isOvertaken(id, custody)) {
+			this.unsettled.failed(id, failure);
+		}
+	}
+
+	/** Whether another process has taken the folder, or settled the record, meanwhile. */
+	private boolean isOvertaken(String id, Custody custody) {
+		try {
+			return !Trees.exists(custody.folder()) || !this.journal.has(id);
+		}
+		catch (IOException ex) {
+			return false;
+		}
+	}
+
+}

@@ -1,0 +1,154 @@
+package dev.unitofwork.internal.jdbc;
+
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.util.Collection;
+import java.util.List;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One commit table, on a connection that no transaction of the application uses. Where
+ * the database allows, each statement names its namespace, so that nothing that the
+ * connection was set to can lead elsewhere.
+ */
+final class CommitTable {
+
+	static final String DDL = "CREATE TABLE unitofwork_commit "
+			+ "(id VARCHAR(64) NOT NULL PRIMARY KEY, process_id VARCHAR(64) NOT NULL)";
+
+	static final String COLUMNS = " (id, process_id) VALUES (?, ?)";
+
+	private static final String PROBE = "probe";
+
+	private final Sql sql;
+
+	private final Dialect dialect;
+
+	private final String namespace;
+
+	private final String table;
+
+	private boolean checked;
+
+	CommitTable(Sql sql, Dialect dialect, String namespace) throws SQLException {
+		this.sql = sql;
+		this.dialect = dialect;
+		this.namespace = namespace;
+		this.table = dialect.qualifies() ? sql.quote(namespace) + "." + Dialect.TABLE : Dialect.TABLE;
+	}
+
+	/** Returns the table that a record names, if this connection can reach it. */
+	static @Nullable CommitTable named(String name, Sql sql, Dialect dialect, List<TableName> own) throws SQLException {
+		for (TableName candidate : own) {
+			String namespace = candidate.namespaceOf(name).orElse(null);
+			if (namespace != null && (dialect.qualifies() || namespace.equals(candidate.namespace()))) {
+				CommitTable table = new CommitTable(sql, dialect, namespace);
+				if (table.exists()) {
+					return table;
+				}
+			}
+		}
+		// The first release named the connection's schema, which need not be the table's.
+		String catalog = String.valueOf(sql.connection().getCatalog());
+		String schema = String.valueOf(sql.connection().getSchema());
+		TableName first = own.get(0);
+		boolean same = name.equals(dialect.server + " " + catalog + " " + schema)
+				|| name.equals(first.prefix() + schema);
+		return (same && (!schema.equals("null") || catalog.equals(first.namespace())))
+				? new CommitTable(sql, dialect, first.namespace()) : null;
+	}
+
+	static String unfit(String flaw) {
+		return "The table unitofwork_commit cannot show what was committed, as " + flaw + ". Make it as in: " + DDL;
+	}
+
+	boolean exists() throws SQLException {
+		try {
+			this.sql.query("SELECT id FROM " + this.table + " WHERE 1 = 0");
+			return true;
+		}
+		catch (SQLException ex) {
+			this.sql.connection().rollback();
+			if (this.sql.isMissingObject(ex)) {
+				return false;
+			}
+			throw ex;
+		}
+	}
+
+	void create() throws SQLException {
+		try (Statement statement = this.sql.connection().createStatement()) {
+			statement.execute(DDL.replace(Dialect.TABLE, this.table));
+			this.sql.connection().commit();
+		}
+		catch (SQLException ex) {
+			this.sql.connection().rollback();
+			// Another instance may have been faster.
+			if (!exists()) {
+				throw ex;
+			}
+		}
+	}
+
+	void requireFit() throws SQLException {
+		String flaw = this.checked ? null : this.dialect.flawOf(this.sql, this.namespace);
+		if (flaw != null) {
+			throw new SQLException(unfit(flaw));
+		}
+		this.checked = true;
+	}
+
+	/**
+	 * Tells whether a row was committed. A query would miss a commit that is in flight,
+	 * but an insert of its key waits for it. Either answer is then put to a second test.
+	 */
+	boolean hasRow(String id) throws SQLException {
+		try {
+			requireFit();
+			SQLException violation = probe(id);
+			if (violation == null) {
+				if (probe(id) == null) {
+					throw new SQLException(unfit(Dialect.NO_KEY));
+				}
+				return false;
+			}
+			this.sql.connection().rollback();
+			List<String> owners = this.sql.query("SELECT process_id FROM " + this.table + " WHERE id = ?", id);
+			if (owners.contains(PROBE)) {
+				throw new SQLException(unfit("it has kept a row that was rolled back"));
+			}
+			if (owners.isEmpty()) {
+				throw violation;
+			}
+			return true;
+		}
+		finally {
+			this.sql.connection().rollback();
+		}
+	}
+
+	private @Nullable SQLException probe(String id) throws SQLException {
+		try {
+			this.sql.update("INSERT INTO " + this.table + COLUMNS, List.of(List.of(id, PROBE)));
+			return null;
+		}
+		catch (SQLException ex) {
+			if (this.sql.isViolation(ex)) {
+				return ex;
+			}
+			throw ex;
+		}
+	}
+
+	List<String> idsOf(String process) throws SQLException {
+		return this.sql.query("SELECT id FROM " + this.table + " WHERE process_id = ?", process);
+	}
+
+	/** By key, as a scan would lock the rows of running units on MySQL. */
+	void delete(Collection<String> ids) throws SQLException {
+		this.sql.update("DELETE FROM " + this.table + " WHERE id = ?", ids.stream().map(List::of).toList());
+		this.sql.connection().commit();
+	}
+
+}

@@ -1,0 +1,83 @@
+package dev.unitofwork.internal.jdbc;
+
+import java.sql.Connection;
+import java.sql.DatabaseMetaData;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What differs between databases. This class is for one of which only JDBC is known.
+ */
+class Dialect {
+
+	static final String TABLE = "unitofwork_commit";
+
+	static final String NO_KEY = "it lacks a primary key on id alone that is checked at once";
+
+	/** The product and its address. */
+	final String server;
+
+	Dialect(String server) {
+		this.server = server;
+	}
+
+	static Dialect of(String product, String url) {
+		// Parameters and user information may hold a password.
+		String server = product + " " + url.replaceAll("(?i)[?&;](?!databaseName=|instanceName=)[^&;]*", "")
+			.replaceFirst("[^/:]+[:/][^/]*@", "@");
+		return switch (product) {
+			case "PostgreSQL" -> new PostgresDialect(server);
+			case "MySQL", "MariaDB" -> new MySqlDialect(server);
+			case "H2", "HSQL Database Engine" -> new EmbeddedDialect(server, product.equals("H2"));
+			default -> new Dialect(server);
+		};
+	}
+
+	/**
+	 * Names the table that a plain statement on a connection would use. Later names in
+	 * the list are ones that another process may have given it.
+	 */
+	List<TableName> names(Sql sql) throws SQLException {
+		return List.of(new TableName(this.server + " " + sql.connection().getCatalog() + " ",
+				String.valueOf(sql.connection().getSchema()), ""));
+	}
+
+	/** Whether a statement can put a namespace before the table. */
+	boolean qualifies() {
+		return false;
+	}
+
+	/** Returns why a table cannot show what was committed, if it is there and cannot. */
+	@Nullable String flawOf(Sql sql, String namespace) throws SQLException {
+		Connection connection = sql.connection();
+		DatabaseMetaData metadata = connection.getMetaData();
+		String table = metadata.storesUpperCaseIdentifiers() ? TABLE.toUpperCase(Locale.ROOT) : TABLE;
+		String schema = qualifies() ? namespace : connection.getSchema();
+		try (ResultSet tables = metadata.getTables(connection.getCatalog(), schema, table, null)) {
+			if (!tables.next() || !tables.getString("TABLE_TYPE").endsWith("TABLE")) {
+				return null; // a view or a synonym, perhaps, which each probe tries out
+			}
+		}
+		Map<String, String> columns = new HashMap<>();
+		try (ResultSet keys = metadata.getIndexInfo(connection.getCatalog(), schema, table, true, true)) {
+			while (keys.next()) {
+				if (!keys.getBoolean("NON_UNIQUE")) {
+					columns.merge(keys.getString("INDEX_NAME"), " " + keys.getString("COLUMN_NAME"), String::concat);
+				}
+			}
+		}
+		return columns.values().stream().anyMatch(" id"::equalsIgnoreCase) ? null : NO_KEY;
+	}
+
+	/** Returns the remedy, if commits are confirmed before they are on disk. */
+	@Nullable String remedyForDelayedWrites(Sql sql) throws SQLException {
+		return null;
+	}
+
+}

@@ -1,0 +1,39 @@
+package dev.unitofwork.internal.jdbc;
+
+import java.sql.SQLException;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * H2 and HSQLDB, which both delay their writes unless told not to.
+ */
+final class EmbeddedDialect extends Dialect {
+
+	private final boolean h2;
+
+	EmbeddedDialect(String server, boolean h2) {
+		super(server);
+		this.h2 = h2;
+	}
+
+	@Override
+	boolean qualifies() {
+		return true;
+	}
+
+	@Override
+	@Nullable String remedyForDelayedWrites(Sql sql) throws SQLException {
+		if (this.server.contains(":mem:") || this.server.contains("/mem:")) {
+			return null;
+		}
+		if (this.h2) {
+			return sql.query("SELECT SETTING_VALUE FROM INFORMATION_SCHEMA.SETTINGS WHERE SETTING_NAME = 'WRITE_DELAY'")
+				.contains("0") ? null : "Add ;WRITE_DELAY=0 to its URL";
+		}
+		return sql
+			.query("SELECT PROPERTY_VALUE FROM INFORMATION_SCHEMA.SYSTEM_PROPERTIES "
+					+ "WHERE PROPERTY_NAME = 'hsqldb.write_delay'")
+			.contains("true") ? "Run SET FILES WRITE DELAY FALSE" : null;
+	}
+
+}

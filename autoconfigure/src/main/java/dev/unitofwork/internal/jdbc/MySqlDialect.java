@@ -1,0 +1,53 @@
+package dev.unitofwork.internal.jdbc;
+
+import java.sql.SQLException;
+import java.util.List;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * MySQL and MariaDB, where a tenant is a database, and a table may have no transactions.
+ */
+final class MySqlDialect extends Dialect {
+
+	private static final String WHERE = " WHERE table_schema = ? AND table_name = '" + TABLE + "'";
+
+	MySqlDialect(String server) {
+		super(server);
+	}
+
+	@Override
+	List<TableName> names(Sql sql) throws SQLException {
+		// Connector/J's getCatalog() does not notice a USE.
+		return List.of(new TableName(this.server + " ", sql.query("SELECT DATABASE()").get(0), " null"));
+	}
+
+	@Override
+	boolean qualifies() {
+		return true;
+	}
+
+	@Override
+	@Nullable String flawOf(Sql sql, String namespace) throws SQLException {
+		List<String> engine = sql.query("SELECT e.engine, e.transactions FROM information_schema.tables t "
+				+ "JOIN information_schema.engines e ON e.engine = t.engine" + WHERE, namespace);
+		if (engine.isEmpty()) {
+			return null;
+		}
+		if (!engine.get(1).equals("YES")) {
+			return "its engine, " + engine.get(0) + ", has no transactions";
+		}
+		return sql
+			.query("SELECT index_name FROM information_schema.statistics" + WHERE + " AND non_unique = 0 "
+					+ "GROUP BY index_name HAVING COUNT(*) = 1 AND MAX(column_name) = 'id' AND MAX(sub_part) IS NULL",
+					namespace)
+			.isEmpty() ? NO_KEY : null;
+	}
+
+	@Override
+	@Nullable String remedyForDelayedWrites(Sql sql) throws SQLException {
+		return List.of("0", "2").containsAll(sql.query("SELECT @@innodb_flush_log_at_trx_commit"))
+				? "Set innodb_flush_log_at_trx_commit to 1" : null;
+	}
+
+}

@@ -1,0 +1,90 @@
+package dev.unitofwork.internal.jdbc;
+
+import java.sql.SQLException;
+import java.sql.Savepoint;
+import java.util.List;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * PostgreSQL, whose cluster has an identifier that survives a new address and a failover.
+ * It is asked for each time, as another cluster may take the address.
+ */
+final class PostgresDialect extends Dialect {
+
+	private static final String FROM = " FROM pg_catalog.pg_class c JOIN pg_catalog.pg_namespace n "
+			+ "ON n.oid = c.relnamespace WHERE c.relname = '" + TABLE + "' AND ";
+
+	private static final String PLACE = "SELECT current_database(), coalesce((SELECT n.nspname" + FROM
+			+ "pg_catalog.pg_table_is_visible(c.oid)), current_schema())";
+
+	private static final String IDENTIFIER = "(SELECT system_identifier FROM pg_catalog.pg_control_system())";
+
+	/** Some hosted databases lack the function. Unset until that is known. */
+	private volatile @Nullable Boolean identifiable;
+
+	PostgresDialect(String server) {
+		super(server);
+	}
+
+	@Override
+	List<TableName> names(Sql sql) throws SQLException {
+		Boolean known = this.identifiable;
+		boolean identifiable = (known != null) ? known : tryIdentifier(sql);
+		List<String> place;
+		try {
+			place = sql.query(identifiable ? PLACE + ", " + IDENTIFIER : PLACE);
+			this.identifiable = identifiable;
+		}
+		catch (SQLException ex) {
+			this.identifiable = null;
+			throw ex;
+		}
+		TableName byAddress = new TableName(this.server + " " + place.get(0) + " ", place.get(1), "");
+		return identifiable ? List
+			.of(new TableName("PostgreSQL " + place.get(2) + " " + place.get(0) + " ", place.get(1), ""), byAddress)
+				: List.of(byAddress);
+	}
+
+	private static boolean tryIdentifier(Sql sql) throws SQLException {
+		// The error would spoil the transaction.
+		Savepoint savepoint = sql.connection().getAutoCommit() ? null : sql.connection().setSavepoint();
+		try {
+			return !sql.query("SELECT " + IDENTIFIER).contains("null");
+		}
+		catch (SQLException ex) {
+			if (!sql.isMissingObject(ex) && !Sql.hasState(ex, "0A")) {
+				throw ex;
+			}
+			if (savepoint != null) {
+				sql.connection().rollback(savepoint);
+			}
+			return false;
+		}
+	}
+
+	@Override
+	boolean qualifies() {
+		return true;
+	}
+
+	@Override
+	@Nullable String flawOf(Sql sql, String namespace) throws SQLException {
+		List<String> table = sql.query("SELECT c.relpersistence, (SELECT count(*) FROM pg_catalog.pg_index i "
+				+ "JOIN pg_catalog.pg_attribute a ON a.attrelid = i.indrelid AND a.attnum = i.indkey[0] "
+				+ "WHERE i.indrelid = c.oid AND a.attname = 'id' AND i.indnkeyatts = 1 AND i.indisunique "
+				+ "AND i.indimmediate AND i.indisvalid AND i.indpred IS NULL)" + FROM
+				+ "n.nspname = ? AND c.relkind IN ('r', 'p')", namespace);
+		if (!table.isEmpty() && !table.get(0).equals("p")) {
+			return "it is unlogged or temporary, so that a crash empties it";
+		}
+		return (!table.isEmpty() && table.get(1).equals("0")) ? NO_KEY : null;
+	}
+
+	@Override
+	@Nullable String remedyForDelayedWrites(Sql sql) throws SQLException {
+		return sql.query("SELECT setting FROM pg_catalog.pg_settings WHERE name IN ('fsync', 'synchronous_commit')")
+			.contains("off") ? "Set synchronous_commit and fsync to on" : null;
+	}
+
+}

@@ -1,0 +1,124 @@
+package dev.unitofwork.internal.jdbc;
+
+import java.sql.Connection;
+import java.sql.PreparedStatement;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.List;
+
+import javax.sql.DataSource;
+
+import dev.unitofwork.Block;
+import dev.unitofwork.internal.core.Failures;
+
+import org.springframework.dao.DataAccessException;
+import org.springframework.dao.DataIntegrityViolationException;
+import org.springframework.jdbc.BadSqlGrammarException;
+import org.springframework.jdbc.support.SQLErrorCodeSQLExceptionTranslator;
+import org.springframework.jdbc.support.SQLExceptionSubclassTranslator;
+
+/**
+ * Runs statements on one connection, and tells what their errors mean.
+ *
+ * @param connection the connection
+ */
+record Sql(Connection connection) {
+
+	/** How long a statement waits, as for a commit that is in flight. */
+	private static final int PATIENCE_SECONDS = 10;
+
+	private static final int SQLITE_ERROR = 1;
+
+	private static final int SQLITE_CONSTRAINT = 19;
+
+	/**
+	 * Works on a connection of its own, clear of the thread's transaction, and rolls
+	 * back.
+	 */
+	static void alone(DataSource dataSource, Block<Sql, SQLException> work) throws SQLException {
+		try (Connection connection = dataSource.getConnection()) {
+			boolean autoCommit = connection.getAutoCommit();
+			connection.setAutoCommit(false);
+			try {
+				work.run(new Sql(connection));
+			}
+			finally {
+				// In this order: if the rollback fails, nothing may commit a probe's row.
+				connection.rollback();
+				connection.setAutoCommit(autoCommit);
+			}
+		}
+	}
+
+	/** Returns the values of all rows in one list, with "null" for none. */
+	List<String> query(String sql, String... arguments) throws SQLException {
+		try (PreparedStatement statement = this.connection.prepareStatement(sql)) {
+			bind(statement, List.of(arguments));
+			try (ResultSet rows = statement.executeQuery()) {
+				List<String> values = new ArrayList<>();
+				while (rows.next()) {
+					for (int column = 1; column <= rows.getMetaData().getColumnCount(); column++) {
+						values.add(String.valueOf(rows.getString(column)));
+					}
+				}
+				return values;
+			}
+		}
+	}
+
+	/** Runs a statement once for each list of arguments. */
+	void update(String sql, List<List<String>> rows) throws SQLException {
+		try (PreparedStatement statement = this.connection.prepareStatement(sql)) {
+			statement.setQueryTimeout(PATIENCE_SECONDS);
+			try {
+				for (List<String> row : rows) {
+					bind(statement, row);
+					statement.addBatch();
+				}
+				statement.executeBatch();
+			}
+			finally {
+				// H2 applies a timeout to the whole connection.
+				Failures.attempt(() -> statement.setQueryTimeout(0));
+			}
+		}
+	}
+
+	private static void bind(PreparedStatement statement, List<String> arguments) throws SQLException {
+		for (int i = 0; i < arguments.size(); i++) {
+			statement.setString(i + 1, arguments.get(i));
+		}
+	}
+
+	String quote(String identifier) throws SQLException {
+		String mark = this.connection.getMetaData().getIdentifierQuoteString();
+		return mark + identifier.replace(mark, mark + mark) + mark;
+	}
+
+	/** Whether a statement names something that is not there, or may not be used. */
+	boolean isMissingObject(SQLException failure) throws SQLException {
+		return is(failure, BadSqlGrammarException.class, SQLITE_ERROR);
+	}
+
+	boolean isViolation(SQLException failure) throws SQLException {
+		return is(failure, DataIntegrityViolationException.class, SQLITE_CONSTRAINT);
+	}
+
+	private boolean is(SQLException failure, Class<? extends DataAccessException> kind, int sqliteCode)
+			throws SQLException {
+		DataAccessException standard = new SQLExceptionSubclassTranslator().translate("", null, failure);
+		if (standard != null) {
+			return kind.isInstance(standard);
+		}
+		// SQL Server has states of its own. SQLite has none, and Spring lacks its codes.
+		String product = this.connection.getMetaData().getDatabaseProductName();
+		return product.equals("SQLite") ? failure.getErrorCode() == sqliteCode
+				: kind.isInstance(new SQLErrorCodeSQLExceptionTranslator(product).translate("", null, failure));
+	}
+
+	static boolean hasState(SQLException failure, String prefix) {
+		return failure.getSQLState() != null && failure.getSQLState().startsWith(prefix);
+	}
+
+}

@@ -1,0 +1,27 @@
+package dev.unitofwork.internal.jdbc;
+
+import java.util.Optional;
+
+/**
+ * The lasting name of a commit table, as a journal record holds it. Tables that one
+ * connection can reach, such as those of tenants, differ only in their namespace.
+ *
+ * @param prefix the product, the server, and a catalog above the namespace
+ * @param namespace the schema, or on MySQL the database
+ * @param suffix what follows
+ */
+record TableName(String prefix, String namespace, String suffix) {
+
+	/** Returns the namespace of another table's name, if that is a neighbour of this. */
+	Optional<String> namespaceOf(String name) {
+		int end = name.length() - this.suffix.length();
+		return (name.startsWith(this.prefix) && name.endsWith(this.suffix) && end > this.prefix.length())
+				? Optional.of(name.substring(this.prefix.length(), end)) : Optional.empty();
+	}
+
+	@Override
+	public String toString() {
+		return this.prefix + this.namespace + this.suffix;
+	}
+
+}
