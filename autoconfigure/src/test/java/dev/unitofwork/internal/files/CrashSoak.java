@@ -1,12 +1,14 @@
 package dev.unitofwork.internal.files;
 
+import java.io.File;
+import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.sql.ResultSet;
-import java.time.Duration;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.Set;
@@ -17,75 +19,153 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-import com.zaxxer.hikari.HikariDataSource;
+import javax.sql.DataSource;
+
 import dev.unitofwork.Unit;
+import dev.unitofwork.Units;
+import dev.unitofwork.file.StagedDirectory;
 import dev.unitofwork.internal.core.Failures;
+import dev.unitofwork.internal.core.Text;
+import dev.unitofwork.testing.Apps;
 import dev.unitofwork.testing.Jvm;
 import dev.unitofwork.testing.Postgres;
+import dev.unitofwork.testing.Shell;
+import dev.unitofwork.testing.Steps;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 
+import org.springframework.boot.autoconfigure.ImportAutoConfiguration;
+import org.springframework.boot.jdbc.autoconfigure.DataSourceAutoConfiguration;
+import org.springframework.boot.jdbc.autoconfigure.DataSourceTransactionManagerAutoConfiguration;
+import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.jdbc.core.JdbcTemplate;
-import org.springframework.util.Assert;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
 /**
- * Two instances race for a few paths on one PostgreSQL, and are killed at random moments.
- * Its name keeps it out of the ordinary test run: see {@code docs/files.md}.
+ * Two applications race for a few paths on one PostgreSQL. At random moments one is
+ * killed, shut down or paused, or a cleaner goes through the work folder. Its name keeps
+ * it out of the ordinary test run: see {@code docs/files.md}.
  */
 class CrashSoak {
 
 	private static final int PATHS = 8;
 
+	private final Random random = new Random(1);
+
+	private final String url = Postgres.newDatabase();
+
+	/** The jar of another release, for the second application to run on. */
+	private final String otherRelease = System.getProperty("soak.other", "");
+
+	private final Jvm[] instances = new Jvm[2];
+
+	@TempDir
+	Path root;
+
+	@TempDir
+	Path reports;
+
 	@Test
 	@Timeout(value = 2, unit = TimeUnit.HOURS)
-	void filesEqualRowsAfterManyKills(@TempDir Path root, @TempDir Path reports) throws Exception {
-		int kills = Integer.getInteger("soak.kills", 200);
-		String url = Postgres.newDatabase();
-		JdbcTemplate sql = Postgres.sql(url);
+	void filesEqualRowsAfterManyDisturbances() throws Exception {
+		int count = Integer.getInteger("soak.events", 200);
+		JdbcTemplate sql = Postgres.sql(this.url);
 		sql.execute(
 				"CREATE TABLE slot (n INT PRIMARY KEY, version INT NOT NULL DEFAULT 0, present BOOL NOT NULL DEFAULT false)");
 		IntStream.range(0, PATHS).forEach((n) -> sql.update("INSERT INTO slot (n) VALUES (?)", n));
-		Path violations = Files.createFile(reports.resolve("violations"));
-		Random random = new Random(1);
-		Jvm[] instances = { Jvm.start(Worker.class, url, root, violations),
-				Jvm.start(Worker.class, url, root, violations) };
-		int inMidCommit = 0;
+		Path violations = Files.createFile(this.reports.resolve("violations"));
+		Path failures = Files.createFile(this.reports.resolve("failures"));
+		Map<Event, Integer> events = new TreeMap<>();
 		try {
-			for (int kill = 0; kill < kills; kill++) {
-				int victim = random.nextInt(2);
-				// One in five dies whenever it does, which may be during its
-				// start or its recovery.
-				if (random.nextInt(5) > 0) {
-					instances[victim].awaitLine("working");
-				}
-				LockSupport.parkNanos(TimeUnit.MICROSECONDS.toNanos(random.nextInt(800_000)));
-				instances[victim].kill();
-				inMidCommit += Trees.list(root.resolve(".unitofwork/journal")).isEmpty() ? 0 : 1;
-				instances[victim].close();
-				instances[victim] = Jvm.start(Worker.class, url, root, violations);
+			restart(0);
+			restart(1);
+			for (int i = 0; i < count; i++) {
+				// The first release bears nothing but kills.
+				Event event = this.otherRelease.isEmpty() ? Event.MIX.get(this.random.nextInt(Event.MIX.size()))
+						: Event.KILL;
+				disturb(this.random.nextInt(2), event);
+				events.merge(event, 1, Integer::sum);
 			}
 		}
 		finally {
-			instances[0].close();
-			instances[1].close();
+			this.instances[0].close();
+			this.instances[1].close();
 		}
-		try (Instance last = new Instance(url).open(root)) {
+		try (Instance last = new Instance(this.url).open(this.root)) {
 			Map<String, String> expected = new TreeMap<>();
 			sql.query("SELECT n, version FROM slot WHERE present", (ResultSet row) -> {
 				expected.put(nameOf(row.getInt(1)), contentOf(row.getInt(2)));
 			});
 			assertThat(violations).isEmptyFile();
-			assertThat(Instance.published(root)).isEqualTo(expected);
-			assertThat(Instance.work(root)).isEmpty();
+			assertThat(Instance.published(this.root)).isEqualTo(expected);
+			assertThat(Instance.work(this.root)).isEmpty();
 			assertThat(last.commitRows()).isZero();
 		}
 		int changes = sql.queryForObject("SELECT sum(version) FROM slot", Integer.class);
-		assertThat(changes).isGreaterThan(kills);
-		System.out.println(kills + " kills, " + inMidCommit + " with a record in the journal, " + changes
-				+ " committed changes, no violations");
+		assertThat(changes).isGreaterThan(count);
+		List<String> failed = Files.readAllLines(failures);
+		// Three threads each, of a process that lost its lock and then stood still.
+		assertThat(failed).hasSizeLessThanOrEqualTo(3 * events.getOrDefault(Event.PAUSE_WITHOUT_LOCK, 0));
+		System.out.println(events + ", " + changes + " committed changes, no violations. Units that failed: " + failed);
+	}
+
+	private void disturb(int victim, Event event) throws Exception {
+		Jvm instance = this.instances[victim];
+		// One in five dies whenever it does, which may be during its
+		// start or its recovery.
+		if (event != Event.KILL || this.random.nextInt(5) > 0) {
+			instance.awaitLine("working");
+		}
+		pass(this.random.nextInt(800));
+		switch (event) {
+			case KILL -> restart(victim);
+			case SHUT_DOWN -> {
+				instance.terminate();
+				assertThat(instance.exitCode()).isEqualTo(143);
+				restart(victim);
+			}
+			case PAUSE, PAUSE_WITHOUT_LOCK -> {
+				instance.pause();
+				if (event == Event.PAUSE_WITHOUT_LOCK) {
+					deleteOldFiles();
+				}
+				pass((event == Event.PAUSE) ? this.random.nextInt(3000) : 6000);
+				instance.resume();
+			}
+			case DELETE_OLD_FILES -> deleteOldFiles();
+			case DELETE_EMPTY_FOLDERS -> IntStream.range(0, 50).forEach((i) -> find("-type", "d", "-empty", "-delete"));
+		}
+	}
+
+	private void deleteOldFiles() {
+		// These are the files that grow old in a process that runs for a month.
+		find("(", "-name", "lock", "-o", "-name", "reserve", ")", "-exec", "touch", "-c", "-d", "40 days ago", "{}",
+				"+");
+		find("-mtime", "+30", "-delete");
+	}
+
+	/** It complains of files that go while it runs. */
+	private void find(String... expression) {
+		Shell.succeeds(
+				Stream.concat(Stream.of("find", this.root.resolve(Targets.WORK)), Stream.of(expression)).toArray());
+	}
+
+	private void restart(int index) throws IOException {
+		if (this.instances[index] != null) {
+			this.instances[index].close();
+		}
+		List<String> options = (index == 0 || this.otherRelease.isEmpty()) ? List.of()
+				: List.of("-cp", this.otherRelease + File.pathSeparator + System.getProperty("java.class.path"));
+		this.instances[index] = Jvm.start(options, Map.of(), Worker.class, "--spring.datasource.url=" + this.url,
+				"--unitofwork.files.root=" + this.root, "--reports=" + this.reports,
+				"--unitofwork.shutdown-timeout=50ms", "--unitofwork.files.recovery-interval=500ms",
+				"--unitofwork.jdbc.initialize-schema=always");
+	}
+
+	private static void pass(int millis) {
+		LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(millis));
 	}
 
 	private static String nameOf(int slot) {
@@ -96,55 +176,79 @@ class CrashSoak {
 		return (version + "\n").repeat(1 + version % 5000);
 	}
 
-	static final class Worker {
+	private enum Event {
+
+		KILL, SHUT_DOWN, PAUSE, PAUSE_WITHOUT_LOCK, DELETE_OLD_FILES, DELETE_EMPTY_FOLDERS;
+
+		static final List<Event> MIX = List.of(KILL, KILL, KILL, KILL, SHUT_DOWN, SHUT_DOWN, PAUSE, PAUSE_WITHOUT_LOCK,
+				DELETE_OLD_FILES, DELETE_EMPTY_FOLDERS);
+
+	}
+
+	@ImportAutoConfiguration({ DataSourceAutoConfiguration.class, DataSourceTransactionManagerAutoConfiguration.class })
+	record Worker(Units units, StagedDirectory store, DataSource dataSource) {
 
 		public static void main(String[] args) {
-			Instance instance = new Instance(args[0], Duration.ofSeconds(30), Duration.ofMillis(500));
-			HikariDataSource pool = new HikariDataSource();
-			pool.setJdbcUrl(args[0]);
-			instance.dataSource.setTargetDataSource(pool);
-			instance.open(Path.of(args[1]));
-			long end = System.nanoTime() + TimeUnit.MINUTES.toNanos(2);
+			ConfigurableApplicationContext context = Apps.builder(Worker.class).registerShutdownHook(true).run(args);
+			Worker worker = context.getBean(Worker.class);
+			Path reports = Path.of(context.getEnvironment().getRequiredProperty("reports"));
+			long end = System.nanoTime() + TimeUnit.MINUTES.toNanos(10);
 			Stream.generate(() -> new Thread(() -> {
 				while (System.nanoTime() - end < 0) {
-					Throwable failure = Failures.attempt(() -> instance.units.run((unit) -> change(instance, unit)));
-					if (failure != null) {
-						Failures.attempt(() -> Files.writeString(Path.of(args[2]),
-								failure + " / " + failure.getCause() + "\n", StandardOpenOption.APPEND));
+					Throwable failure = Failures
+						.attempt(() -> worker.units.run((unit) -> worker.change(unit, reports)));
+					if (failure != null && !context.isClosed()) {
+						report(reports.resolve("failures"), Text.oneLine(failure + " / " + failure.getCause()));
 					}
 					System.out.println("working");
 				}
 			})).limit(3).forEach(Thread::start);
 		}
 
-		private static void change(Instance instance, Unit unit) {
+		private static void report(Path file, String line) {
+			Failures.attempt(() -> Files.writeString(file, line + "\n", StandardOpenOption.APPEND));
+		}
+
+		private void change(Unit unit, Path reports) {
 			Random random = ThreadLocalRandom.current();
+			JdbcTemplate jdbc = new JdbcTemplate(this.dataSource);
 			Map<String, String> before = new HashMap<>();
 			// Enlisted first, it sees each file just before it is replaced. That
 			// checks every change, where the end state alone would hide a stale
 			// overwrite under later ones.
-			unit.enlist(new dev.unitofwork.testing.Steps("", (step) -> {
+			unit.enlist(new Steps("", (step) -> {
 				for (String name : step.equals("commit") ? before.keySet() : Set.<String>of()) {
-					Path file = instance.store.root().resolve(name);
+					Path file = this.store.root().resolve(name);
 					String found = Files.exists(file) ? Files.readString(file) : "";
-					Assert.state(found.equals(before.get(name)), name + " does not match its row");
+					if (!found.equals(before.get(name)) && !wasCompletedByAPeer(unit)) {
+						report(reports.resolve("violations"), name + " does not match its row");
+					}
 				}
 			}));
 			random.ints(3, 0, PATHS).distinct().sorted().forEach((slot) -> {
-				Map<String, Object> row = instance.jdbc.queryForMap("SELECT * FROM slot WHERE n = ? FOR UPDATE", slot);
+				Map<String, Object> row = jdbc.queryForMap("SELECT * FROM slot WHERE n = ? FOR UPDATE", slot);
 				int version = (int) row.get("version");
 				before.put(nameOf(slot), ((boolean) row.get("present")) ? contentOf(version) : "");
 				boolean present = random.nextInt(4) > 0;
-				instance.jdbc.update("UPDATE slot SET version = version + 1, present = ? WHERE n = ?", present, slot);
+				jdbc.update("UPDATE slot SET version = version + 1, present = ? WHERE n = ?", present, slot);
 				if (present) {
-					instance.store.write(nameOf(slot), contentOf(version + 1).getBytes(StandardCharsets.UTF_8));
+					this.store.write(nameOf(slot), contentOf(version + 1).getBytes(StandardCharsets.UTF_8));
 				}
 				else {
-					instance.store.delete(nameOf(slot));
+					this.store.delete(nameOf(slot));
 				}
 			});
 			if (random.nextInt(10) == 0) {
 				unit.setRollbackOnly();
+			}
+		}
+
+		private boolean wasCompletedByAPeer(Unit unit) {
+			try {
+				return Files.notExists(((DefaultStagedDirectory) this.store).workspace.commitOf(unit).folder);
+			}
+			catch (LinkageError ex) {
+				return false; // another release
 			}
 		}
 
