@@ -8,7 +8,6 @@ import java.util.function.Consumer;
 import dev.unitofwork.Action;
 import dev.unitofwork.AlreadyClosedException;
 import dev.unitofwork.Outcome;
-import dev.unitofwork.Outcome.Status;
 import dev.unitofwork.Participant;
 import dev.unitofwork.Unit;
 import org.jspecify.annotations.Nullable;

@@ -52,21 +52,27 @@ final class OwnFolder {
 	/** Runs a step on the folder, if there is one, and forgets it if it proves gone. */
 	void ifPresent(Block<ProcessFolder, IOException> step) throws IOException {
 		this.lock.lock();
-		ProcessFolder folder = this.current;
 		try {
+			ProcessFolder folder = this.current;
 			if (folder != null) {
-				step.run(folder);
+				runOrForget(folder, step);
 			}
 		}
+		finally {
+			this.lock.unlock();
+		}
+	}
+
+	private void runOrForget(ProcessFolder folder, Block<ProcessFolder, IOException> step) throws IOException {
+		try {
+			step.run(folder);
+		}
 		catch (NoSuchFileException ex) {
-			if (folder == null || Trees.exists(folder.path)) {
+			if (Trees.exists(folder.path)) {
 				throw ex;
 			}
 			this.current = null;
 			folder.close();
-		}
-		finally {
-			this.lock.unlock();
 		}
 	}
 
