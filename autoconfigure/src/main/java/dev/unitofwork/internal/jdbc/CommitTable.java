@@ -5,6 +5,7 @@ import java.sql.Statement;
 import java.util.Collection;
 import java.util.List;
 
+import dev.unitofwork.internal.core.Text;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,6 +32,12 @@ final class CommitTable {
 
 	private boolean checked;
 
+	/**
+	 * The namespace that was wanted, if this table can only confirm a row, not rule one
+	 * out.
+	 */
+	private @Nullable String inPlaceOf;
+
 	CommitTable(Sql sql, Dialect dialect, String namespace) throws SQLException {
 		this.sql = sql;
 		this.dialect = dialect;
@@ -40,23 +47,26 @@ final class CommitTable {
 
 	/** Returns the table that a record names, if this connection can reach it. */
 	static @Nullable CommitTable named(String name, Sql sql, Dialect dialect, List<TableName> own) throws SQLException {
-		for (TableName candidate : own) {
-			String namespace = candidate.namespaceOf(name).orElse(null);
-			if (namespace != null && (dialect.qualifies() || namespace.equals(candidate.namespace()))) {
-				CommitTable table = new CommitTable(sql, dialect, namespace);
-				if (table.exists()) {
-					return table;
-				}
+		TableName first = own.get(0);
+		String namespace = own.stream().flatMap((each) -> each.namespaceOf(name).stream()).findFirst().orElse(null);
+		if (namespace != null && (dialect.qualifies() || namespace.equals(first.namespace()))) {
+			CommitTable table = new CommitTable(sql, dialect, namespace);
+			if (table.exists()) {
+				return table;
 			}
 		}
 		// The first release named the connection's schema, which need not be the table's.
 		String catalog = String.valueOf(sql.connection().getCatalog());
 		String schema = String.valueOf(sql.connection().getSchema());
-		TableName first = own.get(0);
-		boolean same = name.equals(dialect.server + " " + catalog + " " + schema)
-				|| name.equals(first.prefix() + schema);
-		return (same && (!schema.equals("null") || catalog.equals(first.namespace())))
-				? new CommitTable(sql, dialect, first.namespace()) : null;
+		boolean same = (name.equals(dialect.server + " " + catalog + " " + schema)
+				|| name.equals(first.prefix() + schema))
+				&& (!schema.equals("null") || catalog.equals(first.namespace()));
+		if (!same && namespace == null) {
+			return null;
+		}
+		CommitTable visible = new CommitTable(sql, dialect, first.namespace());
+		visible.inPlaceOf = same ? null : namespace;
+		return visible;
 	}
 
 	static String unfit(String flaw) {
@@ -75,6 +85,10 @@ final class CommitTable {
 			}
 			throw ex;
 		}
+	}
+
+	boolean isStandIn() {
+		return this.inPlaceOf != null;
 	}
 
 	void create() throws SQLException {
@@ -110,6 +124,11 @@ final class CommitTable {
 			if (violation == null) {
 				if (probe(id) == null) {
 					throw new SQLException(unfit(Dialect.NO_KEY));
+				}
+				if (this.inPlaceOf != null) {
+					throw new SQLException(
+							"It was written against another database or schema, " + Text.quote(this.inPlaceOf)
+									+ ", whose table unitofwork_commit is missing or may not be read");
 				}
 				return false;
 			}

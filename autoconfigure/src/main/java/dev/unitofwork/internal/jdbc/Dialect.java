@@ -53,6 +53,12 @@ class Dialect {
 		return false;
 	}
 
+	/** Returns the namespaces that have the table, where a statement can name them. */
+	final List<String> namespaces(Sql sql) throws SQLException {
+		return !qualifies() ? List.of() : sql.query("SELECT TABLE_SCHEMA FROM INFORMATION_SCHEMA.TABLES "
+				+ "WHERE TABLE_NAME IN ('unitofwork_commit', 'UNITOFWORK_COMMIT')");
+	}
+
 	/** Returns why a table cannot show what was committed, if it is there and cannot. */
 	@Nullable String flawOf(Sql sql, String namespace) throws SQLException {
 		Connection connection = sql.connection();

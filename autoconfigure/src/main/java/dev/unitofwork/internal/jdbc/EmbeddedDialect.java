@@ -1,6 +1,8 @@
 package dev.unitofwork.internal.jdbc;
 
 import java.sql.SQLException;
+import java.util.Comparator;
+import java.util.List;
 
 import org.jspecify.annotations.Nullable;
 
@@ -14,6 +16,20 @@ final class EmbeddedDialect extends Dialect {
 	EmbeddedDialect(String server, boolean h2) {
 		super(server);
 		this.h2 = h2;
+	}
+
+	@Override
+	List<TableName> names(Sql sql) throws SQLException {
+		TableName current = super.names(sql).get(0);
+		String path = this.h2 ? sql.query("SELECT CURRENT_PATH").get(0) : "";
+		List<String> candidates = path.isEmpty() ? List.of() : namespaces(sql);
+		// H2 looks in the connection's schema, and then along its search path.
+		String searched = sql.quote(current.namespace()) + "," + path;
+		return List.of(candidates.stream()
+			.filter((schema) -> searched.contains('"' + schema + '"'))
+			.min(Comparator.comparing((schema) -> searched.indexOf('"' + schema + '"')))
+			.map(current::in)
+			.orElse(current));
 	}
 
 	@Override

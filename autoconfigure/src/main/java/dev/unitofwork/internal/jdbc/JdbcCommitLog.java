@@ -51,8 +51,7 @@ public final class JdbcCommitLog implements CommitLog {
 	public void requireUsable(DataSource dataSource) {
 		if (CommitTables.sharesItsConnection(dataSource)) {
 			throw new IllegalStateException("Files cannot be staged on a SingleConnectionDataSource: recovery needs a "
-					+ "connection of its own, and would end a running transaction on the shared one. Use a pool, "
-					+ "which may be a pool of one");
+					+ "connection of its own, and would end a running transaction on the shared one. Use a pool");
 		}
 	}
 
@@ -136,10 +135,16 @@ public final class JdbcCommitLog implements CommitLog {
 	public Set<Row> rowsOf(Collection<String> processes) throws SQLException {
 		Set<Row> rows = new HashSet<>();
 		List<SQLException> failures = this.tables.visit(() -> !processes.isEmpty(), (visit) -> {
-			CommitTable table = visit.ownTable();
-			for (String process : table.exists() ? processes : List.<String>of()) {
-				table.idsOf(process).forEach((id) -> rows.add(new Row(id, visit.names().get(0).toString())));
+			TableName own = visit.names().get(0);
+			Set<String> namespaces = new LinkedHashSet<>(visit.dialect().namespaces(visit.sql()));
+			namespaces.add(own.namespace());
+			for (String namespace : namespaces) {
+				CommitTable table = new CommitTable(visit.sql(), visit.dialect(), namespace);
+				for (String process : table.exists() ? processes : List.<String>of()) {
+					table.idsOf(process).forEach((id) -> rows.add(new Row(id, own.in(namespace).toString())));
+				}
 			}
+
 		});
 		if (!failures.isEmpty()) {
 			throw failures.get(0);
@@ -151,8 +156,10 @@ public final class JdbcCommitLog implements CommitLog {
 	public void delete(Collection<Row> rows) throws SQLException {
 		Set<Row> open = new HashSet<>(rows);
 		List<SQLException> failures = onTablesOf(open, (table, group) -> {
-			table.delete(group.stream().map(Row::id).toList());
-			group.forEach(open::remove);
+			if (!table.isStandIn()) {
+				table.delete(group.stream().map(Row::id).toList());
+				group.forEach(open::remove);
+			}
 		});
 		for (SQLException failure : open.isEmpty() ? List.<SQLException>of() : failures) {
 			if (!Sql.hasState(failure, READ_ONLY)) {

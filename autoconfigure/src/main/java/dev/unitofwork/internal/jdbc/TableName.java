@@ -12,6 +12,10 @@ import java.util.Optional;
  */
 record TableName(String prefix, String namespace, String suffix) {
 
+	TableName in(String other) {
+		return new TableName(this.prefix, other, this.suffix);
+	}
+
 	/** Returns the namespace of another table's name, if that is a neighbour of this. */
 	Optional<String> namespaceOf(String name) {
 		int end = name.length() - this.suffix.length();

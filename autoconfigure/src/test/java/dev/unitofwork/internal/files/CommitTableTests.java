@@ -154,6 +154,53 @@ class CommitTableTests extends DirectoryFixture {
 		assertThat(calls).containsOnlyOnce("before getConnection");
 	}
 
+	@ParameterizedTest
+	@CsvSource(delimiter = '|', textBlock = """
+			postgresql | SET search_path = tenant, public
+			h2         | SET SCHEMA tenant; SET SCHEMA_SEARCH_PATH tenant, public
+			""")
+	void aTenantMayShareThePublicTable(String driver, String use) throws IOException {
+		Instance instance = start(new Instance(newDatabase(driver)));
+		instance.jdbc.execute("CREATE SCHEMA tenant");
+		for (String moment : List.of("after commit", "before commit")) {
+			instance.dataSource.failOnce(moment, "08006");
+			assertThatExceptionOfType(OutcomeUnknownException.class).isThrownBy(() -> instance.units.run((unit) -> {
+				instance.jdbc.execute(use);
+				instance.put("a", moment);
+			}));
+			assertSettled(instance, Map.of("a", "after commit"));
+		}
+	}
+
+	@ParameterizedTest
+	@ValueSource(booleans = { true, false })
+	void aRecordThatNamesASchemaWithoutTheTableCanOnlyBeConfirmed(boolean committed) throws IOException {
+		crash(committed ? "after commit" : "before commit");
+		Records.rewrite(Instance.find(this.root, ".prepared"), (text) -> text.replace("+public", "+tenant"));
+		if (committed) {
+			assertSettled(start(), Map.of("a", "new"));
+		}
+		else {
+			assertUnsettled(start(), "'tenant'");
+		}
+	}
+
+	@Test
+	void aTenantsCommittedFileIsSetAsideIfItsRecordIsLost() throws IOException {
+		Instance dying = start();
+		dying.jdbc.execute(
+				"CREATE SCHEMA tenant; CREATE TABLE tenant.unitofwork_commit (LIKE unitofwork_commit INCLUDING ALL)");
+		dying.loseTheDatabase("after commit", () -> {
+			dying.jdbc.execute("SET search_path = tenant, public");
+			dying.put("a", "new");
+		});
+		dying.close();
+		Files.delete(Instance.find(this.root, ".prepared"));
+		Instance next = start();
+		assertThat(Instance.find(this.root, ".staged")).hasContent("new");
+		assertThat(next.jdbc.queryForList("SELECT * FROM tenant.unitofwork_commit")).isEmpty();
+	}
+
 	private static String newDatabase(String driver) {
 		return Instance.withTable(switch (driver) {
 			case "postgresql" -> Postgres.newDatabase();
