@@ -52,8 +52,6 @@ final class Commit {
 	/** Why not all files are in place, for the unit's caller. */
 	private volatile @Nullable ResourceException unpublished;
 
-	private volatile boolean spentReserve;
-
 	Commit(Workspace workspace, ProcessFolder process, DefaultUnit unit) {
 		this.folder = process.path;
 		this.workspace = workspace;
@@ -152,7 +150,7 @@ final class Commit {
 			Files.write(draft, prepared.toBytes());
 		};
 		if (prepared.changes.values().stream().allMatch(Change::isDelete)) {
-			this.spentReserve = this.workspace.reserve.spendOn(write);
+			this.workspace.reserve.spendOn(write);
 		}
 		else {
 			write.run();
@@ -190,7 +188,7 @@ final class Commit {
 		JournalRecord published = letGo();
 		Throwable failure = (published == null) ? null : Failures.attempt(() -> {
 			Publication.first(this.workspace.targets, published, this.folder)
-				.apply(this.folder, this.folder.resolve(this.id + Publication.BIN));
+				.apply(this.folder, this.folder.resolve(this.id + Publication.BIN), this.workspace.reserve);
 			this.workspace.journal.remove(this.id);
 			this.workspace.leftovers.spent(this.id, published);
 		});
@@ -248,9 +246,7 @@ final class Commit {
 			failures.accept(stuck);
 		}
 		files.forEach((file) -> failures.attemptAll(() -> Files.deleteIfExists(this.folder.resolve(file))));
-		if (this.spentReserve) {
-			this.workspace.reserve.refill();
-		}
+		this.workspace.reserve.refillIfSpent();
 		failures.throwIfAny();
 	}
 

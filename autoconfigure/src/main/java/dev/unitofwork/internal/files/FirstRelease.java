@@ -26,6 +26,8 @@ import dev.unitofwork.resource.Locks;
  */
 record FirstRelease(Path work, Duration lockTimeout) {
 
+	private static final Duration TICKS = Duration.ofMillis(50);
+
 	/** Runs a step while no process of that release is claiming paths. */
 	void excluded(DiskAction step) throws IOException {
 		Path file = this.work.resolve("lock");
@@ -79,8 +81,12 @@ record FirstRelease(Path work, Duration lockTimeout) {
 		}
 		Instant recorded = Files.getLastModifiedTime(record).toInstant();
 		Instant renamed = changeTime(target);
-		return !changeTime(lock).isAfter(recorded) && !Files.getLastModifiedTime(target).toInstant().isAfter(recorded)
-				&& renamed.isAfter(recorded) && !renamed.isBefore(changeTime(record));
+		Duration uptime = Duration.between(changeTime(lock), recorded);
+		// One tick of the clock may hold a whole commit, but also a whole copy.
+		boolean later = renamed.isAfter(recorded) || (renamed.equals(recorded) && uptime.compareTo(TICKS) > 0);
+		return later && !uptime.isNegative() && !Files.getLastModifiedTime(target).toInstant().isAfter(recorded)
+				&& !renamed.isBefore(changeTime(record));
+
 	}
 
 	private static Instant changeTime(Path file) throws IOException {

@@ -15,23 +15,24 @@ import org.jspecify.annotations.Nullable;
  * A process's second sign of life, beside its lock: a file that it keeps rewriting.
  *
  * @param count changes with each beat
- * @param locked whether the system had just granted the process its lock
+ * @param state how the process stands to its lock
  * @param pid the process's id
  * @param machine where that id means something, or nothing if that is not known
  */
-record Heartbeat(long count, boolean locked, long pid, String machine) {
+record Heartbeat(long count, LockState state, long pid, String machine) {
 
 	static final String FILE = "heartbeat";
 
-	private static final Pattern FORMAT = Pattern.compile("([0-9]{1,18}) (locked|waiting) ([0-9]{1,18}) (\\S*)\\s*");
+	private static final Pattern FORMAT = Pattern
+		.compile("([0-9]{1,18}) (LOCKED|WAITING|CLOSED) ([0-9]{1,18}) (\\S*)\\s*");
 
 	/** Each beat overwrites the last in place, which a full disk allows. */
 	private static final int LENGTH = 127;
 
 	private static final String THIS_MACHINE = thisMachine();
 
-	static void write(Path folder, long count, boolean locked) throws IOException {
-		String text = count + (locked ? " locked " : " waiting ") + ProcessHandle.current().pid() + " " + THIS_MACHINE;
+	static void write(Path folder, long count, LockState state) throws IOException {
+		String text = count + " " + state + " " + ProcessHandle.current().pid() + " " + THIS_MACHINE;
 		Files.writeString(folder.resolve(FILE), text + " ".repeat(Math.max(0, LENGTH - text.length())) + "\n",
 				StandardOpenOption.CREATE, StandardOpenOption.WRITE);
 	}
@@ -41,17 +42,18 @@ record Heartbeat(long count, boolean locked, long pid, String machine) {
 		try {
 			Matcher text = FORMAT
 				.matcher(new String(Files.readAllBytes(folder.resolve(FILE)), StandardCharsets.US_ASCII));
-			return text.matches() ? new Heartbeat(Long.parseLong(text.group(1)), text.group(2).equals("locked"),
-					Long.parseLong(text.group(3)), text.group(4)) : new Heartbeat(0, false, 0, "");
+			return text.matches() ? new Heartbeat(Long.parseLong(text.group(1)), LockState.valueOf(text.group(2)),
+					Long.parseLong(text.group(3)), text.group(4)) : new Heartbeat(0, LockState.WAITING, 0, "");
 		}
 		catch (NoSuchFileException ex) {
 			return null;
 		}
 	}
 
-	/** Whether the process ran on this machine, which says that it has ended. */
+	/** Whether the process says that it has ended, or this machine says so. */
 	boolean hasEnded() {
-		return !this.machine.isEmpty() && this.machine.equals(THIS_MACHINE) && ProcessHandle.of(this.pid).isEmpty();
+		return this.state == LockState.CLOSED || (!this.machine.isEmpty() && this.machine.equals(THIS_MACHINE)
+				&& ProcessHandle.of(this.pid).isEmpty());
 	}
 
 	/** On Linux, ids are those of one boot and one container. */
@@ -63,6 +65,19 @@ record Heartbeat(long count, boolean locked, long pid, String machine) {
 		catch (IOException | UnsupportedOperationException ex) {
 			return "";
 		}
+	}
+
+	enum LockState {
+
+		/** The system has just granted it its lock. */
+		LOCKED,
+
+		/** It has none yet, or someone who suspects it has that. */
+		WAITING,
+
+		/** It has given up the folder for good. */
+		CLOSED
+
 	}
 
 }

@@ -7,6 +7,8 @@ import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
 
 import dev.unitofwork.Block;
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -14,6 +16,8 @@ import org.jspecify.annotations.Nullable;
  * has taken it away.
  */
 final class OwnFolder {
+
+	private static final Log logger = LogFactory.getLog(OwnFolder.class);
 
 	private final Lock lock = new ReentrantLock();
 
@@ -71,6 +75,8 @@ final class OwnFolder {
 			if (Trees.exists(folder.path)) {
 				throw ex;
 			}
+			logger.warn(folder.path + " is gone: a cleaner took it, or a peer that took this process for dead. "
+					+ "Units that were using it fail, and a new one is made");
 			this.current = null;
 			folder.close();
 		}

@@ -3,6 +3,7 @@ package dev.unitofwork.internal.files;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -103,7 +104,7 @@ final class Publication {
 	 * that may be the original of a lost copy.
 	 * @param bin a name for deleted files, in a folder that the caller alone holds
 	 */
-	void apply(Path staging, Path bin) {
+	void apply(Path staging, Path bin, Reserve reserve) {
 		Set<String> folders = new HashSet<>(List.of(""));
 		Set<String> emptied = new TreeSet<>(Comparator.reverseOrder());
 		this.record.changes.forEach((name, change) -> this.failures.attemptAll(() -> {
@@ -113,7 +114,7 @@ final class Publication {
 			}
 		}));
 		this.writes.forEach((name, staged) -> this.failures
-			.attemptAll(() -> Trees.renameCreatingFolders(staging.resolve(staged), this.targets.placeOf(name))));
+			.attemptAll(() -> move(staging.resolve(staged), this.targets.placeOf(name), reserve)));
 		// Fails for each folder that is not empty, as it should.
 		emptied.stream()
 			.map(this.targets.root()::resolve)
@@ -122,6 +123,16 @@ final class Publication {
 		folders.forEach(
 				(folder) -> this.failures.attemptAll(() -> Trees.syncIfFolder(this.targets.root().resolve(folder))));
 		this.failures.throwIfAny();
+	}
+
+	private static void move(Path staged, Path target, Reserve reserve) throws IOException {
+		try {
+			Trees.rename(staged, target);
+		}
+		catch (NoSuchFileException ex) {
+			// New folders need space, and it is too late to fail for lack of that.
+			reserve.spendOn(() -> Trees.renameCreatingFolders(staged, target));
+		}
 	}
 
 	private boolean delete(String name, Path bin) throws IOException {

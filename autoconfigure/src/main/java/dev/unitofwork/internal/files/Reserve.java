@@ -7,41 +7,58 @@ import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReentrantLock;
 
 import dev.unitofwork.internal.core.Failures;
 
 /**
  * A little space that is held back, so that a full disk can still take the record of a
- * delete, and a process can start on it.
- *
- * @param file the file that holds the space
+ * delete, the folders of a committed file, and a process that starts.
  */
-record Reserve(Path file) {
+final class Reserve {
 
 	private static final int SIZE = 256 * 1024;
 
-	/**
-	 * Runs a step, and if that fails, again with the space set free.
-	 * @return whether the space was needed
-	 */
-	boolean spendOn(DiskAction step) throws IOException {
+	/** Keeps one thread from taking the space back while another needs it. */
+	private final Lock lock = new ReentrantLock();
+
+	private final Path file;
+
+	private volatile boolean spent;
+
+	Reserve(Path file) {
+		this.file = file;
+	}
+
+	/** Runs a step, and if that fails, again with the space set free. */
+	void spendOn(DiskAction step) throws IOException {
 		try {
 			step.run();
-			return false;
+		}
+		catch (NoSuchFileException ex) {
+			throw ex;
 		}
 		catch (IOException ex) {
 			// No type tells a full disk or quota from other failures.
-			if (ex instanceof NoSuchFileException || !Files.deleteIfExists(this.file)) {
-				throw ex;
-			}
-			step.run();
-			return true;
+			exclusively(() -> {
+				this.spent = true;
+				Failures.attemptAfter(ex, () -> Files.deleteIfExists(this.file));
+				step.run();
+			});
+		}
+	}
+
+	void refillIfSpent() {
+		if (this.spent) {
+			refill();
 		}
 	}
 
 	/** Takes back as much of the space as there is. */
 	void refill() {
-		Failures.attempt(() -> {
+		Failures.attempt(() -> exclusively(() -> {
+			this.spent = false;
 			BasicFileAttributes present = Trees.attributes(this.file);
 			long missing = SIZE - ((present != null) ? present.size() : 0);
 			if (missing > 0) {
@@ -50,7 +67,17 @@ record Reserve(Path file) {
 				ThreadLocalRandom.current().nextBytes(bytes);
 				Files.write(this.file, bytes, StandardOpenOption.CREATE, StandardOpenOption.APPEND);
 			}
-		});
+		}));
+	}
+
+	private void exclusively(DiskAction step) throws IOException {
+		this.lock.lock();
+		try {
+			step.run();
+		}
+		finally {
+			this.lock.unlock();
+		}
 	}
 
 }

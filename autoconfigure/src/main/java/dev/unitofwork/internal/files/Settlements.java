@@ -18,6 +18,7 @@ import org.apache.commons.logging.LogFactory;
  * that the others stay as they are, for a process that can.
  *
  * @param targets the directory
+ * @param reserve its spare space
  * @param journal its journal
  * @param log the commit table
  * @param handOvers what this process knows of its own records
@@ -25,8 +26,8 @@ import org.apache.commons.logging.LogFactory;
  * @param leftovers where the rows of completed ones go
  * @param unsettled where failures go
  */
-record Settlements(Targets targets, Journal journal, CommitLog log, HandOvers handOvers, Discards discards,
-		Leftovers leftovers, Unsettled unsettled) {
+record Settlements(Targets targets, Reserve reserve, Journal journal, CommitLog log, HandOvers handOvers,
+		Discards discards, Leftovers leftovers, Unsettled unsettled) {
 
 	private static final Log logger = LogFactory.getLog(Settlements.class);
 
@@ -93,7 +94,7 @@ record Settlements(Targets targets, Journal journal, CommitLog log, HandOvers ha
 		if (publication.isComplete() && !(custody.take() && this.journal.has(id))) {
 			return;
 		}
-		publication.apply(custody.staging(), custody.folder().resolve(id + Publication.BIN));
+		publication.apply(custody.staging(), custody.folder().resolve(id + Publication.BIN), this.reserve);
 		this.journal.remove(id);
 		this.leftovers.spent(id, record);
 		logger.info("Completed the file commit " + id + " in " + this.targets.root());

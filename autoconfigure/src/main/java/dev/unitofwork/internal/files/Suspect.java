@@ -71,7 +71,7 @@ final class Suspect implements AutoCloseable {
 	/** Whether there is no need to wait for a beat. */
 	boolean isEvidentlyDead() throws IOException {
 		if (this.last == null) {
-			// So a process that has shut down leaves it, and any of the first release.
+			// The first release has no second sign.
 			return this.lock != null;
 		}
 		return this.last.hasEnded() || Trees.is(this.folder.resolve(Heartbeat.FILE),
@@ -94,8 +94,8 @@ final class Suspect implements AutoCloseable {
 	}
 
 	boolean provesLocksUnshared() throws IOException {
-		return this.beats == BEATS_THAT_PROVE && this.last != null && this.last.locked() && this.lock != null
-				&& this.lock.isInPlace();
+		return this.beats == BEATS_THAT_PROVE && this.last != null && this.last.state() == Heartbeat.LockState.LOCKED
+				&& this.lock != null && this.lock.isInPlace();
 	}
 
 	@Override

@@ -163,7 +163,7 @@ final class Trees {
 		Path folder = Objects.requireNonNull(target.getParent());
 		for (int attempt = 1;; attempt++) {
 			try {
-				if (attempt > 1) {
+				if (exists(source) && !Files.isDirectory(folder)) {
 					Files.createDirectories(folder);
 				}
 				rename(source, target);

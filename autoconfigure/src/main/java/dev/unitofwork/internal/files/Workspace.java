@@ -74,8 +74,8 @@ final class Workspace {
 		this.peers = new Peers(this.work, settings);
 		Discards discards = new Discards(root, this.reserve, settings.keepDiscarded());
 		this.leftovers = new Leftovers(this.journal, log, discards);
-		this.recovery = new Recovery(this.work, this.process, this.peers, new Settlements(this.targets, this.journal,
-				log, this.handOvers, discards, this.leftovers, this.unsettled));
+		this.recovery = new Recovery(this.work, this.process, this.peers, new Settlements(this.targets, this.reserve,
+				this.journal, log, this.handOvers, discards, this.leftovers, this.unsettled));
 		this.locks = new PathLocks(root, this.journal, this.recovery, this.commits.values(), settings);
 	}
 
@@ -102,14 +102,18 @@ final class Workspace {
 		}
 		this.journal.create();
 		return ProcessFolder.create(this.work, (folder) -> {
-			Heartbeat.write(folder, this.beats.incrementAndGet(), false);
+			beat(folder, Heartbeat.LockState.WAITING);
 			Trees.sync(this.work);
 		});
 	}
 
 	void beat() throws IOException {
-		this.process
-			.ifPresent((folder) -> Heartbeat.write(folder.path, this.beats.incrementAndGet(), folder.renewLock()));
+		this.process.ifPresent((folder) -> beat(folder.path,
+				folder.renewLock() ? Heartbeat.LockState.LOCKED : Heartbeat.LockState.WAITING));
+	}
+
+	private void beat(Path folder, Heartbeat.LockState state) throws IOException {
+		Heartbeat.write(folder, this.beats.incrementAndGet(), state);
 	}
 
 	void recover() throws IOException {
@@ -170,7 +174,7 @@ final class Workspace {
 		}
 		// From here on the folder is that of a dead process, to anyone who comes first.
 		String name = this.process.name();
-		this.process.close((folder) -> Files.deleteIfExists(folder.resolve(Heartbeat.FILE)));
+		this.process.close((folder) -> beat(folder, Heartbeat.LockState.CLOSED));
 		this.recovery.runFor(Objects.requireNonNullElse(name, ""));
 	}
 

@@ -95,6 +95,30 @@ class EarlierReleaseTests {
 	}
 
 	@Test
+	void aFileThatItPublishedWithinOneTickOfTheClockIsKnownToo(@TempDir Path root) throws IOException {
+		Path lock = Files.createFile(Files.createDirectory(root.resolve("process-1")).resolve("lock"));
+		await().pollDelay(Duration.ofMillis(100)).until(() -> Files.exists(lock));
+		// One file as both has equal times on any system.
+		Path both = Files.createFile(root.resolve("a"));
+		assertThat(FirstRelease.hasPublished(both, both, lock.getParent())).isTrue();
+		assertThat(FirstRelease.hasPublished(lock, lock, lock.getParent())).isFalse();
+	}
+
+	@Test
+	void aFolderThatThisReleaseLeftIsNotTakenForOneOfItsProcesses(@TempDir Path root) throws Exception {
+		try (Instance closing = new Instance(Instance.database()).open(root)) {
+			closing.loseTheDatabase("after commit", () -> closing.put("stuck", "new"));
+		}
+		try (Instance instance = new Instance("none", Duration.ZERO, Duration.ofDays(1)).open(root)) {
+			instance.units.run((unit) -> {
+				unit.open(Locks.file(root.resolve(".unitofwork/lock"), Duration.ZERO));
+				instance.put("a", "new");
+			});
+		}
+		assertThat(root.resolve("a")).hasContent("new");
+	}
+
+	@Test
 	void itsLockOnTheDirectoryIsRespectedUpToTheLockTimeout(@TempDir Path root) throws Exception {
 		try (Jvm earlier = Jvm.start(Holder.class, root)) {
 			earlier.awaitLine("locked");

@@ -5,10 +5,13 @@ import java.io.PrintWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.IntStream;
 
 import dev.unitofwork.UnitRolledBackException;
 import dev.unitofwork.testing.Jvm;
 import dev.unitofwork.testing.Shell;
+import dev.unitofwork.testing.Threads;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -41,6 +44,17 @@ class MountTests {
 		return file;
 	}
 
+	/** Leaves no room for a folder, which on this file system needs no block. */
+	private static Path useUpInodes(Path root) {
+		Path folder = root.resolve("inodes");
+		assertThatIOException().isThrownBy(() -> {
+			for (int i = 0; i < 99; i++) {
+				Files.createFile(Files.createDirectories(folder).resolve("file" + i));
+			}
+		});
+		return folder;
+	}
+
 	enum Scenario {
 
 		A_DISK_THAT_IS_FULL_FOR_A_MOMENT_FAILS_THE_WRITE {
@@ -65,13 +79,8 @@ class MountTests {
 				}
 				Files.deleteIfExists(root.resolve(".unitofwork/reserve"));
 				fill(root.resolve("filler"));
-				// Other file systems have no room for a folder by now, but this one has.
-				Path inodes = Files.createDirectory(root.resolve("inodes"));
-				assertThatIOException().isThrownBy(() -> {
-					for (int i = 0; i < 99; i++) {
-						Files.createFile(inodes.resolve("file" + i));
-					}
-				});
+				Path inodes = useUpInodes(root);
+
 				Instance instance = new Instance(url).open(root);
 				Trees.delete(inodes);
 				instance.commit("a", "new");
@@ -90,6 +99,38 @@ class MountTests {
 					(name.equals("c") ? new Instance(url).open(root) : instance).commit(name, null);
 					assertThat(root.resolve(name)).doesNotExist();
 				}
+			}
+		},
+
+		MANY_THREADS_CAN_DELETE_FROM_A_FULL_DISK_AFTER_ONE_ASKED_FOR_TOO_MUCH {
+			@Override
+			void run(String url, Path root) {
+				Instance instance = new Instance("none").open(root);
+				fill(root.resolve("filler"));
+				assertThatThrownBy(() -> instance.units
+					.run((unit) -> IntStream.range(0, 2000).forEach((i) -> instance.store.delete("x".repeat(200) + i))))
+					.rootCause()
+					.hasMessageContaining("No space left");
+				fill(root.resolve("second filler"));
+				IntStream.range(0, 6)
+					.mapToObj((thread) -> Threads
+						.start(() -> IntStream.range(0, 50).forEach((i) -> instance.commit("file" + thread, null))))
+					.toList()
+					.forEach(CompletableFuture::join);
+			}
+		},
+
+		A_COMMITTED_FILE_GETS_ITS_FOLDER_ON_A_FULL_DISK {
+			@Override
+			void run(String url, Path root) {
+				Instance instance = new Instance(url).open(root);
+				instance.dataSource.fault = (moment) -> {
+					if (moment.equals("after commit")) {
+						useUpInodes(root);
+					}
+				};
+				instance.commit("folder/a", "new");
+				assertThat(root.resolve("folder/a")).hasContent("new");
 			}
 		},
 

@@ -116,7 +116,7 @@ class PeerTests extends DirectoryFixture {
 		try (SteppedPeer child = new SteppedPeer(this.url, this.root)) {
 			child.advanceTo("after commit");
 		}
-		Files.writeString(Instance.find(this.root, "heartbeat"), "7 locked 1 elsewhere");
+		Files.writeString(Instance.find(this.root, "heartbeat"), "7 LOCKED 1 elsewhere");
 		start(Instance.beating(this.url));
 		assertThat(published()).isEqualTo(Map.of("a", "stale", "folder/added", "stale"));
 	}
