@@ -11,6 +11,7 @@ import dev.unitofwork.internal.core.Housekeeper;
 import dev.unitofwork.internal.files.DefaultStagedDirectories;
 import dev.unitofwork.internal.files.DefaultTempFiles;
 import dev.unitofwork.internal.files.DirectorySettings;
+import dev.unitofwork.internal.jdbc.AfterMigrations;
 import dev.unitofwork.internal.jdbc.JdbcCommitLog;
 import dev.unitofwork.resource.TempFiles;
 
@@ -19,6 +20,7 @@ import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnProperty;
+import org.springframework.boot.sql.init.dependency.DependsOnDatabaseInitialization;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.context.annotation.Lazy;
@@ -70,8 +72,21 @@ public final class UnitOfWorkFilesAutoConfiguration {
 	static final class JdbcConfiguration {
 
 		@Bean
-		CommitLog unitOfWorkCommitLog(Databases databases, UnitOfWorkProperties properties) {
-			return new JdbcCommitLog(databases, properties.jdbc().initializeSchema());
+		@Lazy
+		@DependsOnDatabaseInitialization
+		AfterMigrations.Done unitOfWorkMigrations() {
+			return new AfterMigrations.Done();
+		}
+
+		@Bean
+		AfterMigrations unitOfWorkAfterMigrations(ObjectProvider<AfterMigrations.Done> migrations) {
+			return new AfterMigrations(migrations);
+		}
+
+		@Bean
+		CommitLog unitOfWorkCommitLog(Databases databases, UnitOfWorkProperties properties,
+				AfterMigrations migrations) {
+			return new JdbcCommitLog(databases, properties.jdbc().initializeSchema(), migrations::execute);
 		}
 
 	}

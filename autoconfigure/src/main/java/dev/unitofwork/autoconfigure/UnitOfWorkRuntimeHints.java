@@ -1,13 +1,19 @@
 package dev.unitofwork.autoconfigure;
 
+import java.sql.Connection;
 import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
 
 import dev.unitofwork.Isolation;
 import dev.unitofwork.Propagation;
 import org.jspecify.annotations.Nullable;
 
+import org.springframework.aot.hint.ExecutableMode;
 import org.springframework.aot.hint.RuntimeHints;
 import org.springframework.aot.hint.RuntimeHintsRegistrar;
+import org.springframework.aot.hint.TypeReference;
+import org.springframework.util.ClassUtils;
 
 /**
  * What a native image must know beyond the beans and the annotated methods.
@@ -20,10 +26,29 @@ final class UnitOfWorkRuntimeHints implements RuntimeHintsRegistrar {
 			"org.hibernate.Session", "org.postgresql.core.BaseConnection",
 			"org.eclipse.jetty.ee11.servlet.ServletContextRequest");
 
+	private static final String JDBC = "org.springframework.jdbc.datasource.";
+
+	private static final Map<String, String> HIBERNATE_FIELDS = Map.of(
+			"org.hibernate.resource.jdbc.internal.LogicalConnectionManagedImpl", "physicalConnection",
+			"org.hibernate.internal.AbstractSharedSessionContract", "jdbcConnectionAccess");
+
 	@Override
 	public void registerHints(RuntimeHints hints, @Nullable ClassLoader classLoader) {
 		hints.reflection().registerType(Propagation.class).registerType(Isolation.class);
 		OPTIONAL.forEach((name) -> hints.reflection().registerTypeIfPresent(classLoader, name));
+		hints.resources().registerPattern("dev/unitofwork/schema-*.sql");
+		if (ClassUtils.isPresent(JDBC + "ConnectionProxy", classLoader)) {
+			// For watching a transaction's connection.
+			Stream
+				.of(JDBC + "ConnectionProxy", "java.sql.Statement", "java.sql.PreparedStatement",
+						"java.sql.CallableStatement", "java.sql.ResultSet")
+				.forEach((name) -> hints.proxies().registerJdkProxy(TypeReference.of(name)));
+			hints.reflection()
+				.registerType(TypeReference.of(JDBC + "ConnectionHolder"), (type) -> type.withMethod("setConnection",
+						TypeReference.listOf(Connection.class), ExecutableMode.INVOKE));
+			HIBERNATE_FIELDS.forEach((name, field) -> hints.reflection()
+				.registerTypeIfPresent(classLoader, name, (type) -> type.withField(field)));
+		}
 	}
 
 }

@@ -1,6 +1,7 @@
 package dev.unitofwork.testing;
 
 import java.io.IOException;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -14,7 +15,10 @@ import dev.unitofwork.UnitOptions;
 import dev.unitofwork.Units;
 import dev.unitofwork.internal.core.Tracker;
 import jakarta.persistence.EntityManagerFactory;
+import org.hibernate.Session;
+import org.hibernate.jpa.HibernatePersistenceProvider;
 
+import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.beans.factory.annotation.Qualifier;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.annotation.Bean;
@@ -23,7 +27,9 @@ import org.springframework.context.annotation.Primary;
 import org.springframework.context.support.GenericApplicationContext;
 import org.springframework.data.jpa.repository.config.EnableJpaRepositories;
 import org.springframework.jdbc.core.JdbcTemplate;
+import org.springframework.jdbc.datasource.SingleConnectionDataSource;
 import org.springframework.jdbc.support.JdbcTransactionManager;
+import org.springframework.orm.jpa.EntityManagerFactoryUtils;
 import org.springframework.orm.jpa.JpaTransactionManager;
 import org.springframework.orm.jpa.LocalContainerEntityManagerFactoryBean;
 import org.springframework.orm.jpa.persistenceunit.PersistenceManagedTypes;
@@ -51,7 +57,7 @@ public final class Db implements AutoCloseable {
 
 	public final String url;
 
-	/** Only for PostgreSQL. */
+	/** Only for a server. */
 	public final Wire wire;
 
 	public final HikariDataSource pool = new HikariDataSource();
@@ -70,9 +76,9 @@ public final class Db implements AutoCloseable {
 
 	public Db(Kind kind, Consumer<HikariDataSource> pool, Class<?>... beans) throws IOException {
 		this.kind = kind;
-		this.url = (kind == Kind.H2) ? "jdbc:h2:mem:" + UUID.randomUUID() + ";DB_CLOSE_DELAY=-1"
-				: Postgres.newDatabase();
-		this.wire = (kind == Kind.H2) ? null : new Wire(this.url);
+		this.url = kind.newDatabase();
+		this.wire = this.url.contains("://") ? new Wire(this.url) : null;
+
 		this.observer = Postgres.sql(this.url);
 		this.observer.execute("CREATE TABLE item (name VARCHAR(99) PRIMARY KEY, note VARCHAR(99), version INT)");
 		this.pool.setJdbcUrl((this.wire != null) ? this.wire.url() : this.url);
@@ -80,7 +86,7 @@ public final class Db implements AutoCloseable {
 		this.pool.setConnectionTimeout(3000);
 		pool.accept(this.pool);
 		List<Class<?>> sources = new ArrayList<>(List.of(beans));
-		sources.addAll(List.of(Wiring.class, (kind == Kind.JPA) ? Jpa.class : Jdbc.class));
+		sources.addAll(List.of(Wiring.class, kind.jpa ? Jpa.class : Jdbc.class));
 		this.context = Apps.builder(sources.toArray(Class<?>[]::new))
 			.initializers((GenericApplicationContext context) -> context.registerBean("dataSource", DataSource.class,
 					() -> this.dataSource))
@@ -101,12 +107,19 @@ public final class Db implements AutoCloseable {
 	 * Writes a row as the application would: under JPA it stays in memory until a flush.
 	 */
 	public void insert(String name) {
-		if (this.kind == Kind.JPA) {
+		if (this.kind.jpa) {
 			bean(Items.class).save(new Item(name));
 		}
 		else {
 			this.jdbc.update("INSERT INTO item (name, version) VALUES (?, 0)", name);
 		}
+	}
+
+	/** Works on the connection of the thread's Hibernate session, past Spring. */
+	public void onHibernatesConnection(Consumer<JdbcTemplate> work) {
+		EntityManagerFactoryUtils.getTransactionalEntityManager(bean(EntityManagerFactory.class))
+			.unwrap(Session.class)
+			.doWork((connection) -> work.accept(new JdbcTemplate(new SingleConnectionDataSource(connection, true))));
 	}
 
 	public List<String> rows() {
@@ -152,10 +165,67 @@ public final class Db implements AutoCloseable {
 		}
 	}
 
-	/** JDBC and JPA run on PostgreSQL. */
+	/** Hibernate as a bare provider, so that Spring knows nothing of its connection. */
+	public static final class WithoutVendorAdapter implements Consumer<LocalContainerEntityManagerFactoryBean> {
+
+		@Override
+		public void accept(LocalContainerEntityManagerFactoryBean factory) {
+			factory.setJpaVendorAdapter(null);
+			factory.setPersistenceProvider(new HibernatePersistenceProvider());
+		}
+
+	}
+
+	/** Hibernate takes its connection only for the first statement. */
+	public static final class WithLateConnection implements Consumer<LocalContainerEntityManagerFactoryBean> {
+
+		@Override
+		public void accept(LocalContainerEntityManagerFactoryBean factory) {
+			factory.getJpaPropertyMap().put("hibernate.connection.provider_disables_autocommit", "true");
+		}
+
+	}
+
+	/** JDBC and JPA run on PostgreSQL. MYSQL is Connector/J, on a MariaDB server. */
 	public enum Kind {
 
-		JDBC, JPA, H2
+		JDBC("postgresql", false), JPA("postgresql", true), H2("h2", false), H2_JPA("h2", true),
+		MARIADB("mariadb", false), MARIADB_JPA("mariadb", true), MYSQL("mysql", false), HSQLDB("hsqldb", false),
+		DERBY("derby", false), SQLITE("sqlite", false);
+
+		public final String driver;
+
+		public final boolean jpa;
+
+		Kind(String driver, boolean jpa) {
+			this.driver = driver;
+			this.jpa = jpa;
+		}
+
+		public boolean isPostgres() {
+			return this.driver.equals("postgresql");
+		}
+
+		public boolean isMariaDb() {
+			return this.driver.equals("mariadb") || this.driver.equals("mysql");
+		}
+
+		/** Creates an empty database, and returns its URL. */
+		public String newDatabase() {
+			String name = UUID.randomUUID().toString();
+			return switch (this.driver) {
+				case "postgresql" -> Postgres.newDatabase();
+				case "h2" -> "jdbc:h2:mem:" + name + ";DB_CLOSE_DELAY=-1";
+				case "hsqldb" -> "jdbc:hsqldb:mem:" + name + ";hsqldb.tx=mvcc";
+				case "derby" -> {
+					System.setProperty("derby.stream.error.file", "target/derby.log");
+					System.setProperty("derby.locks.deadlockTimeout", "1");
+					yield "jdbc:derby:memory:" + name + ";create=true";
+				}
+				case "sqlite" -> "jdbc:sqlite:" + Path.of("target", name + ".sqlite").toAbsolutePath();
+				default -> MariaDb.newDatabase(this.driver);
+			};
+		}
 
 	}
 
@@ -181,11 +251,13 @@ public final class Db implements AutoCloseable {
 	static class Jpa {
 
 		@Bean
-		LocalContainerEntityManagerFactoryBean entityManagerFactory(DataSource dataSource) {
+		LocalContainerEntityManagerFactoryBean entityManagerFactory(DataSource dataSource,
+				ObjectProvider<Consumer<LocalContainerEntityManagerFactoryBean>> changes) {
 			LocalContainerEntityManagerFactoryBean factory = new LocalContainerEntityManagerFactoryBean();
 			factory.setDataSource(dataSource);
 			factory.setManagedTypes(PersistenceManagedTypes.of(Item.class.getName()));
 			factory.setJpaVendorAdapter(new HibernateJpaVendorAdapter());
+			changes.forEach((change) -> change.accept(factory));
 			return factory;
 		}
 

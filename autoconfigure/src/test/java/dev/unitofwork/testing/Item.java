@@ -3,6 +3,7 @@ package dev.unitofwork.testing;
 import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
 import jakarta.persistence.PostPersist;
+import jakarta.persistence.Table;
 import jakarta.persistence.Transient;
 import jakarta.persistence.Version;
 
@@ -10,6 +11,7 @@ import jakarta.persistence.Version;
  * A row of the tests' table.
  */
 @Entity
+@Table(name = "item")
 public class Item {
 
 	@Id

@@ -6,6 +6,7 @@ import java.net.ServerSocket;
 import java.net.Socket;
 import java.net.URI;
 import java.nio.charset.StandardCharsets;
+import java.util.Locale;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Predicate;
@@ -14,8 +15,8 @@ import dev.unitofwork.Action;
 import dev.unitofwork.internal.core.Failures;
 
 /**
- * A loopback relay in front of PostgreSQL, which counts round trips and can lose an
- * answer.
+ * A loopback relay in front of a database server, which counts round trips and can lose
+ * an answer.
  */
 public final class Wire implements AutoCloseable {
 
@@ -42,8 +43,8 @@ public final class Wire implements AutoCloseable {
 	}
 
 	public String url() {
-		return "jdbc:postgresql://127.0.0.1:" + this.listener.getLocalPort() + this.server.getPath() + "?"
-				+ this.server.getQuery();
+		return "jdbc:" + this.server.getScheme() + "://127.0.0.1:" + this.listener.getLocalPort()
+				+ this.server.getPath() + "?" + this.server.getQuery();
 	}
 
 	/** Leads new connections to another server on the same host. */
@@ -57,8 +58,16 @@ public final class Wire implements AutoCloseable {
 	}
 
 	private void relay(Socket client, Socket database) {
-		pump(client, database, (text) -> this.sends.incrementAndGet() > 0);
-		pump(database, client, (text) -> !text.contains("COMMIT\0") || !this.armed.compareAndSet(true, false));
+		// PostgreSQL repeats the command in its answer. MariaDB does not, but is always
+		// sent it.
+		AtomicBoolean asked = new AtomicBoolean();
+		pump(client, database, (text) -> {
+			asked.set(text.toUpperCase(Locale.ROOT).endsWith("\3COMMIT"));
+			return this.sends.incrementAndGet() > 0;
+		});
+		pump(database, client,
+				(text) -> !(asked.get() || text.contains("COMMIT\0")) || !this.armed.compareAndSet(true, false));
+
 	}
 
 	private static void pump(Socket from, Socket to, Predicate<String> passes) {

@@ -1,5 +1,6 @@
 package dev.unitofwork.internal.core;
 
+import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.Collection;
 import java.util.Map;
@@ -17,7 +18,10 @@ public interface CommitLog {
 	CommitLog NONE = new CommitLog() {
 	};
 
-	/** Creates the table where the application is set to, and warns of what is amiss. */
+	/**
+	 * Creates the table where the application is set to, and warns of what is amiss. It
+	 * does so once.
+	 */
 	default void initialize() {
 	}
 
@@ -26,13 +30,13 @@ public interface CommitLog {
 		throw withoutJdbc();
 	}
 
-	/** Returns a lasting name for the table of the thread's transaction. */
-	default String identify(DataSource dataSource) {
+	/** Returns a lasting name for the table that a transaction would write to. */
+	default String identify(Connection transaction) {
 		throw withoutJdbc();
 	}
 
-	/** Writes a commit's row in the thread's transaction. */
-	default void insert(DataSource dataSource, Row row, String process) {
+	/** Writes a commit's row in a transaction. */
+	default void insert(Connection transaction, Row row, String process) {
 		throw withoutJdbc();
 	}
 
@@ -50,7 +54,9 @@ public interface CommitLog {
 		return Set.of();
 	}
 
-	default void delete(Collection<Row> rows) throws SQLException {
+	/** Deletes rows, and returns those whose tables this thread cannot reach. */
+	default Set<Row> delete(Collection<Row> rows) throws SQLException {
+		return Set.of();
 	}
 
 	private static IllegalStateException withoutJdbc() {

@@ -40,6 +40,11 @@ public final class DefaultUnit extends Registry implements Unit {
 
 	private volatile @Nullable Doom doom;
 
+	private volatile @Nullable PartialCommit partialCommit;
+
+	/** The first step to undo although the outcome is unknown; -1 if there is none. */
+	private int undoFrom = -1;
+
 	DefaultUnit(Tracker tracker, String name, boolean async) {
 		super(tracker, Lifetime.UNIT, name);
 		this.async = async;
@@ -163,6 +168,21 @@ public final class DefaultUnit extends Registry implements Unit {
 		return this.doom;
 	}
 
+	/**
+	 * Takes note that the database has committed what the unit did so far.
+	 * @param cause what made it do so
+	 * @param rows whether the unit may have written any since the last time
+	 */
+	public synchronized void committedSoFar(String cause, boolean rows) {
+		if (rows || this.partialCommit == null) {
+			this.partialCommit = new PartialCommit(cause, rows ? savepoint().steps() : -1);
+		}
+	}
+
+	@Nullable PartialCommit partialCommit() {
+		return this.partialCommit;
+	}
+
 	boolean isQuietAt(int depth) {
 		return this.quietAt != 0 && this.quietAt == depth;
 	}
@@ -259,8 +279,9 @@ public final class DefaultUnit extends Registry implements Unit {
 		};
 	}
 
-	synchronized void decide(Stage decision) {
+	synchronized void decide(Stage decision, int undoFrom) {
 		this.stage = decision;
+		this.undoFrom = undoFrom;
 	}
 
 	/**
@@ -286,12 +307,18 @@ public final class DefaultUnit extends Registry implements Unit {
 		Action action = switch (this.stage) {
 			case COMMITTED -> next(Steps.Phase.AFTER_COMMIT);
 			case ROLLED_BACK -> nextUndo(0);
-			default -> next(Steps.Phase.UNKNOWN);
+			default -> nextAfterUnknown();
 		};
 		if (action == null) {
 			this.stage = Stage.ENDED;
 		}
 		return action;
+	}
+
+	private @Nullable Action nextAfterUnknown() {
+		// What came after a partial commit is known to be rolled back.
+		Action undo = (this.undoFrom >= 0) ? nextUndo(this.undoFrom) : null;
+		return (undo != null) ? undo : next(Steps.Phase.UNKNOWN);
 	}
 
 }

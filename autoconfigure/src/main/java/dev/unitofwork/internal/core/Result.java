@@ -26,6 +26,8 @@ final class Result implements Consumer<Throwable> {
 
 	private @Nullable Throwable afterCommit;
 
+	private int undoFrom = -1;
+
 	Result(DefaultUnit unit) {
 		this.unit = unit;
 	}
@@ -41,19 +43,38 @@ final class Result implements Consumer<Throwable> {
 	}
 
 	/** Returns whether this is the first decision, and so the one that counts. */
-	boolean decide(Outcome.Status status, @Nullable Throwable cause) {
+	boolean decide(Outcome.Status reported, @Nullable Throwable cause) {
 		if (this.outcome != null) {
 			return false;
 		}
 		Throwable failure = Failures.same(cause, this.quietRefusal) ? null : cause;
+		Outcome.Status status = reported;
+		PartialCommit partial = (status == Outcome.Status.ROLLED_BACK) ? this.unit.partialCommit() : null;
 		if (status == Outcome.Status.UNKNOWN) {
 			failure = new OutcomeUnknownException("The database's answer to the commit of " + this.unit.describe()
 					+ " was lost, so its work may or may not be committed. Look before you repeat it", cause);
 		}
+		else if (partial != null && partial.keptRows()) {
+			status = Outcome.Status.UNKNOWN;
+			this.undoFrom = partial.steps();
+			failure = new OutcomeUnknownException(
+					"The work of " + this.unit.describe() + " was rolled back only in part: " + partial.cause()
+							+ " had committed all before it. Look before you repeat it, and run such "
+							+ "statements outside the unit",
+					Failures.same(failure, this.first) ? null : failure);
+			if (this.first == null && this.unit.isGuest()) {
+				this.unit.logFailure(failure);
+			}
+		}
+		else if (partial != null) {
+			this.unit.tracker.reports().logs.warn("The work of " + this.unit.describe()
+					+ " was rolled back, except for " + partial.cause() + ", which cannot be undone");
+		}
+
 		if (failure != null) {
 			if (this.first != null && !Failures.same(this.first, failure)) {
-				// The caller gets the exception listed in commitOn, and
-				// will assume a commit.
+				// The caller gets the body's exception, and will assume
+				// the outcome that goes with that.
 				this.unit.logFailure(failure);
 			}
 			this.first = Failures.combine(this.first, failure);
@@ -61,6 +82,18 @@ final class Result implements Consumer<Throwable> {
 		boolean plain = status == Outcome.Status.COMMITTED && this.first == null;
 		this.outcome = plain ? COMMITTED : new Outcome(status, this.first);
 		return true;
+	}
+
+	/**
+	 * Returns the first step that a rollback reached in a unit that it undid only in
+	 * part.
+	 */
+	int undoFrom() {
+		return this.undoFrom;
+	}
+
+	boolean isKnown() {
+		return this.outcome != null && this.outcome.status() != Outcome.Status.UNKNOWN;
 	}
 
 	Outcome outcome() {
@@ -73,7 +106,7 @@ final class Result implements Consumer<Throwable> {
 		Outcome.Status status = outcome().status();
 
 		boolean committed = status == Outcome.Status.COMMITTED;
-		boolean noCaller = status == Outcome.Status.ROLLED_BACK && this.unit.isGuest();
+		boolean noCaller = (status == Outcome.Status.ROLLED_BACK || this.undoFrom >= 0) && this.unit.isGuest();
 		if (noCaller || (committed && this.unit.tracker.settings().logAfterCommitFailures())) {
 			this.unit.logFailure(failure);
 		}

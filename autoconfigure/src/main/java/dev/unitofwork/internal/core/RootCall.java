@@ -145,13 +145,18 @@ public final class RootCall extends Call {
 	 */
 	public void decide(Outcome.Status status, @Nullable Throwable cause) {
 		if (this.result.decide(status, cause)) {
-			this.unit.decide(Stage.of(status));
+			this.unit.decide(Stage.of(this.result.outcome().status()), this.result.undoFrom());
 			if (status == Outcome.Status.COMMITTED) {
 				for (Action step = nextCommit(); step != null; step = nextCommit()) {
 					runOutside(step);
 				}
 			}
 		}
+	}
+
+	/** Whether it is decided, and not as unknown. */
+	public boolean isOutcomeKnown() {
+		return this.result.isKnown();
 	}
 
 	private @Nullable Action nextCommit() {

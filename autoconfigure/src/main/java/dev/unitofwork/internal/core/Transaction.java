@@ -1,5 +1,7 @@
 package dev.unitofwork.internal.core;
 
+import java.sql.Connection;
+
 import javax.sql.DataSource;
 
 import dev.unitofwork.UnitOptions;
@@ -49,6 +51,11 @@ public interface Transaction {
 
 	/** Returns the JDBC data source that the transaction runs on, if any. */
 	default @Nullable DataSource dataSource() {
+		return null;
+	}
+
+	/** Returns the transaction's own connection, if that can be had. */
+	default @Nullable Connection connection() {
 		return null;
 	}
 

@@ -1,15 +1,15 @@
 package dev.unitofwork.internal.files;
 
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.sql.Connection;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
-
-import javax.sql.DataSource;
 
 import dev.unitofwork.AlreadyClosedException;
 import dev.unitofwork.Outcome;
@@ -27,6 +27,8 @@ import org.jspecify.annotations.Nullable;
  */
 final class Commit {
 
+	private static final String DRAFT = ".draft";
+
 	final String id;
 
 	/** Holds the staged files. */
@@ -34,6 +36,9 @@ final class Commit {
 
 	/** The thread that holds the paths, and so must not wait for them. */
 	volatile @Nullable Thread committer;
+
+	/** The name of the table that its row goes to, once it has one. */
+	volatile String database = "";
 
 	private final DefaultUnit unit;
 
@@ -86,7 +91,7 @@ final class Commit {
 	}
 
 	private synchronized void restore(String name, @Nullable Change before) {
-		if (!this.sealed) {
+		if (!this.sealed && this.unit.decision() != Outcome.Status.UNKNOWN) {
 			this.changes.compute(name, (key, undone) -> before);
 		}
 	}
@@ -108,14 +113,22 @@ final class Commit {
 			return;
 		}
 		Transaction transaction = this.unit.transaction();
-		DataSource dataSource = (transaction != null) ? transaction.dataSource() : null;
-		JournalRecord prepared = new JournalRecord((dataSource != null) ? this.workspace.log.identify(dataSource) : "",
-				all);
+		Connection connection = null;
+		if (transaction != null && transaction.dataSource() != null) {
+			connection = transaction.connection();
+			if (connection == null) {
+				throw new IllegalStateException("Files cannot follow the transaction of " + this.unit.describe()
+						+ ", as its JPA provider does not show its connection. Give the factory a JpaVendorAdapter");
+			}
+			this.database = this.workspace.log.identify(connection);
+		}
+		JournalRecord prepared = new JournalRecord(this.database, all);
 		claim(prepared);
-		if (dataSource != null) {
-			this.workspace.log.insert(dataSource, new CommitLog.Row(this.id, prepared.database),
+		if (connection != null) {
+			this.workspace.log.insert(connection, new CommitLog.Row(this.id, this.database),
 					Journal.processOf(this.id));
 		}
+
 		else {
 			this.unit.decideBy(() -> this.workspace.journal.markCommitted(this.id));
 		}
@@ -140,7 +153,7 @@ final class Commit {
 	}
 
 	private void claim(JournalRecord prepared) throws IOException {
-		Path draft = this.folder.resolve(this.id + ".draft");
+		Path draft = this.folder.resolve(this.id + DRAFT);
 		synchronized (this) {
 			this.staged.add(draft.getFileName().toString());
 			this.record = prepared;
@@ -206,10 +219,33 @@ final class Commit {
 	}
 
 	void unknown() {
-		if (letGo() != null) {
+		JournalRecord unprepared = null;
+		synchronized (this) {
+			if (this.record == null && !this.changes.isEmpty()) {
+				unprepared = new JournalRecord("", new TreeMap<>(this.changes));
+				this.record = unprepared;
+			}
+		}
+		JournalRecord released = letGo();
+		this.committer = null;
+		if (unprepared != null) {
+			setAside(unprepared);
+		}
+		else if (released != null) {
 			this.workspace.handOvers.add(this.id, false, "The outcome of " + this.unit.describe() + " is unknown");
 		}
-		this.committer = null;
+	}
+
+	/** For a unit whose rows may have been committed before it had written its own. */
+	private void setAside(JournalRecord unprepared) {
+		try {
+			Path draft = Files.write(this.folder.resolve(this.id + DRAFT), unprepared.toBytes());
+			this.workspace.discards.setAside(this.id, draft, this.folder,
+					"That is wrong for those whose rows were committed all the same, as by DDL");
+		}
+		catch (IOException ex) {
+			throw new UncheckedIOException("Could not set aside the files of " + this.unit.describe(), ex);
+		}
 	}
 
 	/**

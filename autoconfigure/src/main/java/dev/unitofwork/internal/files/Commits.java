@@ -11,6 +11,7 @@ import java.util.function.Consumer;
 import javax.sql.DataSource;
 
 import dev.unitofwork.AlreadyClosedException;
+import dev.unitofwork.Outcome;
 import dev.unitofwork.Participant;
 import dev.unitofwork.internal.core.CommitLog;
 import dev.unitofwork.internal.core.DefaultUnit;
@@ -42,8 +43,9 @@ final class Commits implements Participant {
 		DataSource dataSource = (transaction != null) ? transaction.dataSource() : null;
 		if (transaction != null && transaction.isOnDatabase() && dataSource == null) {
 			throw new IllegalStateException("Files cannot follow the transaction of " + unit.describe()
-					+ ", which is not on a JDBC data source. Stage them in a unit that has a JDBC or JPA "
-					+ "transaction, or none");
+					+ ", which is not on a known JDBC data source. Stage them in a unit that has none, or a JDBC or JPA "
+					+ "transaction whose own manager is declared as a bean");
+
 		}
 		if (transaction != null && transaction.isReadOnly()) {
 			throw new IllegalStateException("Files cannot be changed in " + unit.describe() + ", whose transaction is "
@@ -121,7 +123,8 @@ final class Commits implements Participant {
 
 	@Override
 	public void rollback() {
-		each(Commit::discard);
+		// A unit that was committed in part still undoes its later steps.
+		each((this.unit.decision() == Outcome.Status.UNKNOWN) ? Commit::unknown : Commit::discard);
 	}
 
 	@Override

@@ -43,7 +43,7 @@ public final class DefaultStagedDirectories implements StagedDirectories, Unsett
 
 	private boolean started;
 
-	private boolean closed;
+	private volatile boolean closed;
 
 	public DefaultStagedDirectories(Units units, CommitLog log, Housekeeper housekeeper, DirectorySettings settings) {
 		this.units = units;
@@ -60,6 +60,11 @@ public final class DefaultStagedDirectories implements StagedDirectories, Unsett
 
 	@Override
 	public StagedDirectory open(Path root) {
+		// Not under the lock: it runs the application's migrations, which may open one
+		// too.
+		if (!this.closed) {
+			this.log.initialize();
+		}
 		this.lock.lock();
 		try {
 			if (this.closed) {
@@ -85,7 +90,7 @@ public final class DefaultStagedDirectories implements StagedDirectories, Unsett
 			}
 		}
 		if (!this.started) {
-			this.log.initialize();
+
 			this.housekeeper.every(this.settings.recoveryInterval(), "recovery", this::recover);
 			this.housekeeper.every(this.settings.heartbeat(), "heartbeat", () -> each(Workspace::beat));
 			this.started = true;

@@ -43,15 +43,16 @@ final class Discards {
 
 	/**
 	 * Takes a record out of the journal, which decides against it, and then its files.
+	 * @param caveat when that would be wrong, for the log
 	 * @throws NoSuchFileException if someone else has decided first
 	 */
-	void setAside(String id, Path record, Path staging) throws IOException {
+	void setAside(String id, Path record, Path staging, String caveat) throws IOException {
 		move(record, this.folder.resolve(id).resolve(RECORD));
 		logger.warn("Nothing shows that the file commit " + id + " in " + this.root
-				+ " was committed, so it is set aside in " + place(id) + ". That is right after a crash before the "
-				+ "commit, but wrong if a copy of the database was asked, or a copy of the directory was opened. "
-				+ "To restore it, copy what its folder '" + FILES + "' holds into the directory, and make the deletes "
-				+ "that its record lists");
+				+ " was committed, so it is set aside in " + place(id) + ". " + caveat
+				+ ". To restore it, copy what its folder '" + FILES
+				+ "' holds into the directory, and make the deletes that its record lists");
+
 		gather(id, staging);
 	}
 

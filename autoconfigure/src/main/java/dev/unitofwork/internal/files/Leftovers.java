@@ -9,9 +9,13 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 import dev.unitofwork.internal.core.CommitLog;
 import dev.unitofwork.internal.core.Failures;
+import dev.unitofwork.internal.core.Text;
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
 
 /**
  * Removes what no record needs any more: the rows of completed commits, and the folders
@@ -19,8 +23,13 @@ import dev.unitofwork.internal.core.Failures;
  */
 final class Leftovers {
 
+	private static final Log logger = LogFactory.getLog(Leftovers.class);
+
 	/** The rows that are done with. They are deleted in batches. */
 	private final Set<CommitLog.Row> spent = ConcurrentHashMap.newKeySet();
+
+	/** By database, such rows that recovery's own thread cannot reach. */
+	private final Map<String, List<CommitLog.Row>> stranded = new ConcurrentHashMap<>();
 
 	private final Journal journal;
 
@@ -47,7 +56,21 @@ final class Leftovers {
 		rows.forEach(this.spent::remove);
 		if (!rows.isEmpty()) {
 			this.journal.sync();
-			this.log.delete(rows);
+			this.log.delete(rows)
+				.stream()
+				.collect(Collectors.groupingBy(CommitLog.Row::database))
+				.forEach((database, more) -> this.stranded.merge(database, more,
+						(older, newer) -> Stream.concat(older.stream(), newer.stream()).toList()));
+		}
+	}
+
+	/** For the thread of a unit on that database, which a router leads there. */
+	void deleteStrandedRows(String database) {
+		List<CommitLog.Row> rows = this.stranded.remove(database);
+		Throwable failure = (rows != null) ? Failures.attempt(() -> this.log.delete(rows)) : null;
+		if (failure != null) {
+			logger.warn("Could not delete settled rows in " + Text.quote(database) + ": "
+					+ Text.oneLine(failure.toString()));
 		}
 	}
 

@@ -43,7 +43,9 @@ record Settlements(Targets targets, Reserve reserve, Journal journal, CommitLog 
 			}
 		}));
 		completeCommitted(taken).forEach((id, custody) -> attempt(id, custody, () -> {
-			this.discards.setAside(id, this.journal.fileOf(id, false), custody.staging());
+			this.discards.setAside(id, this.journal.fileOf(id, false), custody.staging(),
+					"That is right after a crash before the commit, but wrong if a copy of the database was asked, "
+							+ "or a copy of the directory was opened");
 			settled(id, custody);
 		}));
 	}

@@ -38,6 +38,8 @@ final class Workspace {
 
 	final HandOvers handOvers;
 
+	final Discards discards;
+
 	final Leftovers leftovers;
 
 	final PathLocks locks;
@@ -72,10 +74,10 @@ final class Workspace {
 		this.unsettled = new Unsettled(root);
 		this.handOvers = new HandOvers(this.work, this.journal, this.reserve, this.unsettled);
 		this.peers = new Peers(this.work, settings);
-		Discards discards = new Discards(root, this.reserve, settings.keepDiscarded());
-		this.leftovers = new Leftovers(this.journal, log, discards);
+		this.discards = new Discards(root, this.reserve, settings.keepDiscarded());
+		this.leftovers = new Leftovers(this.journal, log, this.discards);
 		this.recovery = new Recovery(this.work, this.process, this.peers, new Settlements(this.targets, this.reserve,
-				this.journal, log, this.handOvers, discards, this.leftovers, this.unsettled));
+				this.journal, log, this.handOvers, this.discards, this.leftovers, this.unsettled));
 		this.locks = new PathLocks(root, this.journal, this.recovery, this.commits.values(), settings);
 	}
 
@@ -152,6 +154,7 @@ final class Workspace {
 
 	void end(DefaultUnit unit, Commit commit) throws IOException {
 		this.commits.remove(unit, commit);
+		this.leftovers.deleteStrandedRows(commit.database);
 		leave();
 	}
 

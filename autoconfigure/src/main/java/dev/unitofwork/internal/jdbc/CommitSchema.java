@@ -2,7 +2,12 @@ package dev.unitofwork.internal.jdbc;
 
 import java.sql.Connection;
 import java.sql.SQLException;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
 import java.util.regex.Pattern;
+
+import javax.sql.DataSource;
 
 import dev.unitofwork.Action;
 import dev.unitofwork.internal.core.Failures;
@@ -12,27 +17,58 @@ import org.apache.commons.logging.LogFactory;
 
 /**
  * Creates the commit table at the start, and warns of what would break its promise.
- *
- * @param tables the tables
- * @param when where to create one
  */
-record CommitSchema(CommitTables tables, InitializeSchema when) {
+final class CommitSchema {
 
 	private static final Pattern EMBEDDED = Pattern
 		.compile("jdbc:(h2|hsqldb|derby):(?!tcp:|ssl:|hsqls?:|https?:|//).*");
 
 	private static final Log logger = LogFactory.getLog(CommitSchema.class);
 
+	private final CommitTables tables;
+
+	private final InitializeSchema when;
+
+	private volatile boolean done;
+
+	CommitSchema(CommitTables tables, InitializeSchema when) {
+		this.tables = tables;
+		this.when = when;
+	}
+
 	void initialize() {
-		for (SQLException failure : this.tables.visit(() -> true, this::initialize)) {
-			if (this.when == InitializeSchema.ALWAYS) {
+		if (!this.done) {
+			this.tables.ofManagers().forEach(this::initialize);
+			this.done = true;
+		}
+	}
+
+	private void initialize(DataSource dataSource) {
+		Map<String, Boolean> present = new TreeMap<>();
+		List<SQLException> failures = this.tables.visit(CommitTables.withTargets(dataSource), () -> true, (visit) -> {
+			String name = visit.names().get(0).toString();
+			if (!present.containsKey(name)) {
+				present.put(name, initialize(visit));
+			}
+		});
+		failures.removeIf(Sql::isReadOnly);
+		for (SQLException failure : failures) {
+			// One tenant that is down must not stop the others.
+			if (this.when == InitializeSchema.ALWAYS && !CommitTables.routes(dataSource)) {
 				throw new IllegalStateException("Could not run: " + CommitTable.DDL, failure);
 			}
 			logger.warn("Could not check for the table unitofwork_commit", failure);
 		}
+		// A router may well have a target where no files are staged.
+		if (!present.isEmpty() && !present.containsValue(true)) {
+			logger.warn("The database " + Text.quote(String.join(", ", present.keySet()))
+					+ " has no table unitofwork_commit, so a unit that stages files in its transactions will fail. "
+					+ CommitTable.HOW_TO_CREATE);
+		}
 	}
 
-	private void initialize(CommitTables.Visit visit) throws SQLException {
+	/** Returns whether the table is there now. */
+	private boolean initialize(CommitTables.Visit visit) throws SQLException {
 		Connection connection = visit.sql().connection();
 		CommitTable table = visit.ownTable();
 		warnOfFailure(connection, table::requireFit);
@@ -43,11 +79,15 @@ record CommitSchema(CommitTables tables, InitializeSchema when) {
 						+ "disk, so a crash can lose rows whose staged files stay. " + remedy);
 			}
 		});
+		if (table.exists()) {
+			return true;
+		}
 		boolean wanted = this.when == InitializeSchema.ALWAYS || (this.when == InitializeSchema.EMBEDDED
 				&& EMBEDDED.matcher(String.valueOf(connection.getMetaData().getURL())).matches());
-		if (wanted && !table.exists()) {
+		if (wanted) {
 			table.create();
 		}
+		return wanted;
 	}
 
 	private static void warnOfFailure(Connection connection, Action check) throws SQLException {

@@ -18,6 +18,9 @@ final class CommitTable {
 	static final String DDL = "CREATE TABLE unitofwork_commit "
 			+ "(id VARCHAR(64) NOT NULL PRIMARY KEY, process_id VARCHAR(64) NOT NULL)";
 
+	static final String HOW_TO_CREATE = "Set unitofwork.jdbc.initialize-schema=always, or add the class path's "
+			+ "dev/unitofwork/schema-<platform>.sql to your migrations, or run: " + DDL;
+
 	static final String COLUMNS = " (id, process_id) VALUES (?, ?)";
 
 	private static final String PROBE = "probe";
@@ -93,7 +96,7 @@ final class CommitTable {
 
 	void create() throws SQLException {
 		try (Statement statement = this.sql.connection().createStatement()) {
-			statement.execute(DDL.replace(Dialect.TABLE, this.table));
+			statement.execute(DDL.replace(Dialect.TABLE, this.table) + this.dialect.tableOptions());
 			this.sql.connection().commit();
 		}
 		catch (SQLException ex) {

@@ -53,6 +53,11 @@ class Dialect {
 		return false;
 	}
 
+	/** Returns what follows the columns when the table is created. */
+	String tableOptions() {
+		return "";
+	}
+
 	/** Returns the namespaces that have the table, where a statement can name them. */
 	final List<String> namespaces(Sql sql) throws SQLException {
 		return !qualifies() ? List.of() : sql.query("SELECT TABLE_SCHEMA FROM INFORMATION_SCHEMA.TABLES "

@@ -1,5 +1,6 @@
 package dev.unitofwork.internal.jdbc;
 
+import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.util.Collection;
@@ -8,9 +9,9 @@ import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executor;
 import java.util.stream.Collectors;
 
 import javax.sql.DataSource;
@@ -19,16 +20,10 @@ import dev.unitofwork.internal.core.CommitLog;
 import dev.unitofwork.internal.core.Databases;
 import dev.unitofwork.internal.core.Text;
 
-import org.springframework.jdbc.core.ConnectionCallback;
-import org.springframework.jdbc.core.JdbcTemplate;
-
 /**
  * The table {@code unitofwork_commit}, in each of the application's databases.
  */
 public final class JdbcCommitLog implements CommitLog {
-
-	/** What a read replica answers, which is passed over. */
-	private static final String READ_ONLY = "25006";
 
 	/** The names of the tables that were found able to decide. */
 	private final Set<String> fit = ConcurrentHashMap.newKeySet();
@@ -37,14 +32,21 @@ public final class JdbcCommitLog implements CommitLog {
 
 	private final CommitSchema schema;
 
+	private final Executor afterMigrations;
+
 	public JdbcCommitLog(Databases databases, InitializeSchema schema) {
+		this(databases, schema, Runnable::run);
+	}
+
+	public JdbcCommitLog(Databases databases, InitializeSchema schema, Executor afterMigrations) {
 		this.tables = new CommitTables(databases);
 		this.schema = new CommitSchema(this.tables, schema);
+		this.afterMigrations = afterMigrations;
 	}
 
 	@Override
 	public void initialize() {
-		this.schema.initialize();
+		this.afterMigrations.execute(this.schema::initialize);
 	}
 
 	@Override
@@ -56,10 +58,9 @@ public final class JdbcCommitLog implements CommitLog {
 	}
 
 	@Override
-	public String identify(DataSource dataSource) {
-		return inTransaction(dataSource, (connection) -> {
-			Sql sql = new Sql(connection);
-			Dialect dialect = this.tables.dialectOf(connection);
+	public String identify(Connection transaction) {
+		return new Sql(transaction).translating((sql) -> {
+			Dialect dialect = this.tables.dialectOf(transaction);
 			TableName name = dialect.names(sql).get(0);
 			String flaw = this.fit.contains(name.toString()) ? null : dialect.flawOf(sql, name.namespace());
 			if (flaw != null) {
@@ -70,30 +71,26 @@ public final class JdbcCommitLog implements CommitLog {
 	}
 
 	@Override
-	public void insert(DataSource dataSource, Row row, String process) {
-		inTransaction(dataSource, (connection) -> {
-			try (PreparedStatement insert = connection
+	public void insert(Connection transaction, Row row, String process) {
+		new Sql(transaction).translating((sql) -> {
+			try (PreparedStatement insert = transaction
 				.prepareStatement("INSERT INTO " + Dialect.TABLE + CommitTable.COLUMNS)) {
 				insert.setString(1, row.id());
 				insert.setString(2, process);
 				return insert.executeUpdate();
 			}
 			catch (SQLException ex) {
-				if (new Sql(connection).isMissingObject(ex)) {
+				if (sql.isMissingObject(ex)) {
 					throw new IllegalStateException(
-							"Staged files need the table unitofwork_commit, which is missing or "
-									+ "cannot be written. Set unitofwork.jdbc.initialize-schema=always, or run: "
-									+ CommitTable.DDL,
+							"Staged files need the table unitofwork_commit, which is missing or cannot be written. "
+									+ CommitTable.HOW_TO_CREATE,
 							ex);
+
 				}
 				throw ex;
 			}
 		});
 		this.fit.add(row.database());
-	}
-
-	private static <R> R inTransaction(DataSource dataSource, ConnectionCallback<R> work) {
-		return Objects.requireNonNull(new JdbcTemplate(dataSource).execute(work));
 	}
 
 	@Override
@@ -110,7 +107,7 @@ public final class JdbcCommitLog implements CommitLog {
 					}
 				}
 				catch (SQLException ex) {
-					if (!row.isAnywhere() || !Sql.hasState(ex, READ_ONLY)) {
+					if (!row.isAnywhere() || !Sql.isReadOnly(ex)) {
 						answers.put(row, failing(ex));
 					}
 				}
@@ -134,7 +131,7 @@ public final class JdbcCommitLog implements CommitLog {
 	@Override
 	public Set<Row> rowsOf(Collection<String> processes) throws SQLException {
 		Set<Row> rows = new HashSet<>();
-		List<SQLException> failures = this.tables.visit(() -> !processes.isEmpty(), (visit) -> {
+		List<SQLException> failures = this.tables.visit(this.tables.all(), () -> !processes.isEmpty(), (visit) -> {
 			TableName own = visit.names().get(0);
 			Set<String> namespaces = new LinkedHashSet<>(visit.dialect().namespaces(visit.sql()));
 			namespaces.add(own.namespace());
@@ -153,7 +150,7 @@ public final class JdbcCommitLog implements CommitLog {
 	}
 
 	@Override
-	public void delete(Collection<Row> rows) throws SQLException {
+	public Set<Row> delete(Collection<Row> rows) throws SQLException {
 		Set<Row> open = new HashSet<>(rows);
 		List<SQLException> failures = onTablesOf(open, (table, group) -> {
 			if (!table.isStandIn()) {
@@ -162,22 +159,24 @@ public final class JdbcCommitLog implements CommitLog {
 			}
 		});
 		for (SQLException failure : open.isEmpty() ? List.<SQLException>of() : failures) {
-			if (!Sql.hasState(failure, READ_ONLY)) {
+			if (!Sql.isReadOnly(failure)) {
 				throw failure;
 			}
 		}
+		return open;
 	}
 
 	/** Works on the table of each group of rows, until none are left in the set. */
 	private List<SQLException> onTablesOf(Set<Row> rows, TableWork work) {
-		return this.tables.visit(() -> !rows.isEmpty(), (visit) -> {
-			for (List<Row> group : rows.stream().collect(Collectors.groupingBy(Row::database)).values()) {
-				CommitTable table = visit.find(group.get(0).database());
-				if (table != null) {
-					work.run(table, group);
-				}
-			}
-		});
+		return this.tables.visit(this.tables.likelyFirst(rows.stream().map(Row::database)), () -> !rows.isEmpty(),
+				(visit) -> {
+					for (List<Row> group : rows.stream().collect(Collectors.groupingBy(Row::database)).values()) {
+						CommitTable table = visit.find(group.get(0).database());
+						if (table != null) {
+							work.run(table, group);
+						}
+					}
+				});
 	}
 
 	@FunctionalInterface

@@ -23,6 +23,11 @@ final class MySqlDialect extends Dialect {
 	}
 
 	@Override
+	String tableOptions() {
+		return " ENGINE=InnoDB";
+	}
+
+	@Override
 	boolean qualifies() {
 		return true;
 	}

@@ -53,7 +53,7 @@ final class PostgresDialect extends Dialect {
 			return !sql.query("SELECT " + IDENTIFIER).contains("null");
 		}
 		catch (SQLException ex) {
-			if (!sql.isMissingObject(ex) && !Sql.hasState(ex, "0A")) {
+			if (!sql.isMissingObject(ex) && !Sql.isUnsupported(ex)) {
 				throw ex;
 			}
 			if (savepoint != null) {

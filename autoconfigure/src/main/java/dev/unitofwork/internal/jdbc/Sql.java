@@ -6,16 +6,20 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 
 import javax.sql.DataSource;
 
 import dev.unitofwork.Block;
+import dev.unitofwork.Body;
 import dev.unitofwork.internal.core.Failures;
 
 import org.springframework.dao.DataAccessException;
 import org.springframework.dao.DataIntegrityViolationException;
 import org.springframework.jdbc.BadSqlGrammarException;
+import org.springframework.jdbc.UncategorizedSQLException;
 import org.springframework.jdbc.support.SQLErrorCodeSQLExceptionTranslator;
+import org.springframework.jdbc.support.SQLErrorCodes;
 import org.springframework.jdbc.support.SQLExceptionSubclassTranslator;
 
 /**
@@ -28,9 +32,9 @@ record Sql(Connection connection) {
 	/** How long a statement waits, as for a commit that is in flight. */
 	private static final int PATIENCE_SECONDS = 10;
 
-	private static final int SQLITE_ERROR = 1;
+	private static final String TASK = "The table unitofwork_commit";
 
-	private static final int SQLITE_CONSTRAINT = 19;
+	private static final Set<Integer> MYSQL_READ_ONLY = Set.of(1290, 1836);
 
 	/**
 	 * Works on a connection of its own, clear of the thread's transaction, and rolls
@@ -96,29 +100,58 @@ record Sql(Connection connection) {
 		return mark + identifier.replace(mark, mark + mark) + mark;
 	}
 
-	/** Whether a statement names something that is not there, or may not be used. */
-	boolean isMissingObject(SQLException failure) throws SQLException {
-		return is(failure, BadSqlGrammarException.class, SQLITE_ERROR);
-	}
-
-	boolean isViolation(SQLException failure) throws SQLException {
-		return is(failure, DataIntegrityViolationException.class, SQLITE_CONSTRAINT);
-	}
-
-	private boolean is(SQLException failure, Class<? extends DataAccessException> kind, int sqliteCode)
-			throws SQLException {
-		DataAccessException standard = new SQLExceptionSubclassTranslator().translate("", null, failure);
-		if (standard != null) {
-			return kind.isInstance(standard);
+	/** Runs work in the application's transaction, whose failures are Spring's. */
+	<R> R translating(Body<Sql, R, SQLException> work) {
+		try {
+			return work.call(this);
 		}
-		// SQL Server has states of its own. SQLite has none, and Spring lacks its codes.
-		String product = this.connection.getMetaData().getDatabaseProductName();
-		return product.equals("SQLite") ? failure.getErrorCode() == sqliteCode
-				: kind.isInstance(new SQLErrorCodeSQLExceptionTranslator(product).translate("", null, failure));
+		catch (SQLException ex) {
+			throw translate(ex);
+		}
 	}
 
-	static boolean hasState(SQLException failure, String prefix) {
-		return failure.getSQLState() != null && failure.getSQLState().startsWith(prefix);
+	/** Whether a statement names something that is not there, or may not be used. */
+	boolean isMissingObject(SQLException failure) {
+		return translate(failure) instanceof BadSqlGrammarException;
+	}
+
+	boolean isViolation(SQLException failure) {
+		return translate(failure) instanceof DataIntegrityViolationException;
+	}
+
+	private DataAccessException translate(SQLException failure) {
+		DataAccessException known = new SQLExceptionSubclassTranslator().translate(TASK, null, failure);
+		if (known == null) {
+			// SQL Server has states of its own. SQLite has none, and Spring lacks its
+			// codes.
+			known = byErrorCode().translate(TASK, null, failure);
+		}
+		return (known != null) ? known : new UncategorizedSQLException(TASK, null, failure);
+	}
+
+	private SQLErrorCodeSQLExceptionTranslator byErrorCode() {
+		SQLErrorCodes codes = new SQLErrorCodes();
+		try {
+			String product = this.connection.getMetaData().getDatabaseProductName();
+			if (!product.equals("SQLite")) {
+				return new SQLErrorCodeSQLExceptionTranslator(product);
+			}
+			codes.setBadSqlGrammarCodes("1");
+			codes.setDataIntegrityViolationCodes("19");
+			return new SQLErrorCodeSQLExceptionTranslator(codes);
+		}
+		catch (SQLException ex) {
+			return new SQLErrorCodeSQLExceptionTranslator(codes);
+		}
+	}
+
+	/** Whether it is a read replica's refusal, which Spring has no type for. */
+	static boolean isReadOnly(SQLException failure) {
+		return "25006".equals(failure.getSQLState()) || MYSQL_READ_ONLY.contains(failure.getErrorCode());
+	}
+
+	static boolean isUnsupported(SQLException failure) {
+		return "0A000".equals(failure.getSQLState());
 	}
 
 }

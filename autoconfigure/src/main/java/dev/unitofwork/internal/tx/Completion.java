@@ -25,6 +25,8 @@ final class Completion implements TransactionSynchronization {
 
 	private final Database database;
 
+	private final Watch watch;
+
 	private final TransactionExecution execution;
 
 	private final boolean guest;
@@ -52,7 +54,9 @@ final class Completion implements TransactionSynchronization {
 	/** Whether the database was still there after a commit that failed. */
 	private boolean answered;
 
-	Completion(RootCall call, Database database, TransactionExecution execution, boolean guest, boolean heard) {
+	Completion(RootCall call, Database database, Watch watch, TransactionExecution execution, boolean guest,
+			boolean heard) {
+		this.watch = watch;
 		this.call = call;
 		this.database = database;
 		this.execution = execution;
@@ -119,6 +123,9 @@ final class Completion implements TransactionSynchronization {
 		if (this.guest) {
 			vetoOnFailure(this.heard ? this.call::beforeCommit : this::prepare);
 		}
+		if (this.database.isHidden() && this.progress == Progress.RUNNING) {
+			vetoOnFailure(() -> requireHealthy(this.call.unit().name()));
+		}
 	}
 
 	/** The last moment before the commit, after everyone else's synchronizations. */
@@ -130,7 +137,7 @@ final class Completion implements TransactionSynchronization {
 	void joinDuringCommit() {
 		this.call.prepare();
 		this.connection = this.database.connection();
-		this.progress = Progress.COMMIT_SENT;
+		commitSent();
 	}
 
 	private void prepare() {
@@ -143,12 +150,21 @@ final class Completion implements TransactionSynchronization {
 		if (flushed || this.call.unit().hasSteps()) {
 			requireHealthy(this.call.unit().name());
 		}
+		commitSent();
+	}
+
+	private void commitSent() {
+		this.watch.ending();
 		this.progress = Progress.COMMIT_SENT;
 	}
 
 	void requireHealthy(String name) {
+		Doom ended = this.watch.doom();
+		if (ended != null) {
+			throw ended.explain(name);
+		}
 		Connection current = (this.connection != null) ? this.connection : this.database.connection();
-		String obstacle = (current != null) ? this.database.obstacle(current) : null;
+		String obstacle = this.database.obstacle(current);
 		if (obstacle == null && this.execution.isRollbackOnly()) {
 			obstacle = "its transaction was marked rollback-only, as a @Transactional method or a JPA call does "
 					+ "when it fails, even if the exception is caught";
@@ -172,6 +188,7 @@ final class Completion implements TransactionSynchronization {
 
 	@Override
 	public void beforeCompletion() {
+		this.watch.ending();
 		if (this.progress == Progress.COMMIT_SENT && !this.heard && this.connection != null) {
 			// Later synchronizations may have spoilt it, and a throw is ignored by now.
 			this.veto = Failures.attempt(() -> requireHealthy(this.call.unit().name()));
@@ -193,6 +210,7 @@ final class Completion implements TransactionSynchronization {
 		}
 		// Only an unheard transaction, joined while it was committing, has steps left.
 		Throwable late = (this.progress == Progress.RUNNING) ? Failures.attempt(this.call::prepare) : null;
+		this.watch.stop();
 		this.progress = Progress.COMMITTED;
 		this.call.decide(Outcome.Status.COMMITTED, null);
 		if (late != null) {
@@ -202,6 +220,7 @@ final class Completion implements TransactionSynchronization {
 
 	@Override
 	public void afterCompletion(int status) {
+		this.watch.stop();
 		boolean undecided = this.progress == Progress.RUNNING || this.progress == Progress.COMMIT_SENT;
 		if ((status == STATUS_COMMITTED || this.confirmed) && undecided) {
 			afterCommit(); // skipped, because someone's callback threw first

@@ -1,6 +1,7 @@
 package dev.unitofwork.internal.tx;
 
 import java.sql.Connection;
+import java.sql.SQLException;
 
 import javax.sql.DataSource;
 
@@ -19,9 +20,29 @@ interface Database {
 		return null;
 	}
 
-	/** Returns the connection that is bound to the thread, if any. */
+	/** Returns the transaction's own connection, if it can be had. */
 	default @Nullable Connection connection() {
 		return null;
+	}
+
+	/** Returns the connection that plain JDBC code on this thread is using, if any. */
+	default @Nullable Connection boundConnection() {
+		return null;
+	}
+
+	/** Returns the connection that a finished transaction has not given back, if any. */
+	default @Nullable Lent lend() {
+		return null;
+	}
+
+	/** Puts a watch on the transaction's connection, if it can end without a word. */
+	default Sight install(Watch watch) {
+		return Sight.CLEAR;
+	}
+
+	/** Whether its connections must be checked before Spring starts to give them back. */
+	default boolean isHidden() {
+		return false;
 	}
 
 	/**
@@ -35,7 +56,7 @@ interface Database {
 	/**
 	 * Returns why a commit would not commit, if the driver knows without a round trip.
 	 */
-	default @Nullable String obstacle(Connection connection) {
+	default @Nullable String obstacle(@Nullable Connection connection) {
 		return null;
 	}
 
@@ -54,6 +75,29 @@ interface Database {
 	/** Whether a commit that has begun is still calling into user code. */
 	default boolean isFlushing() {
 		return false;
+	}
+
+	/** How much of a transaction a watch gets to see. */
+	enum Sight {
+
+		/** All that matters. */
+		CLEAR,
+
+		/** Not what goes through a reference to the connection that was taken earlier. */
+		LATE,
+
+		/** Nothing. */
+		BLOCKED
+
+	}
+
+	/** A connection that plain JDBC code may use, between transactions. */
+	interface Lent {
+
+		void bind();
+
+		void unbind() throws SQLException;
+
 	}
 
 }

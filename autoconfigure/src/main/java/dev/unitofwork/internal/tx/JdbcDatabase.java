@@ -1,7 +1,9 @@
 package dev.unitofwork.internal.tx;
 
+import java.lang.reflect.Method;
 import java.sql.Connection;
 import java.sql.SQLException;
+import java.util.Objects;
 
 import javax.sql.DataSource;
 
@@ -11,7 +13,13 @@ import org.postgresql.core.TransactionState;
 
 import org.springframework.jdbc.datasource.ConnectionHolder;
 import org.springframework.jdbc.datasource.ConnectionProxy;
+import org.springframework.jdbc.datasource.DataSourceTransactionManager;
+import org.springframework.jdbc.datasource.JdbcTransactionObjectSupport;
+import org.springframework.jdbc.datasource.lookup.AbstractRoutingDataSource;
+import org.springframework.transaction.PlatformTransactionManager;
+import org.springframework.transaction.support.DefaultTransactionStatus;
 import org.springframework.transaction.support.TransactionSynchronizationManager;
+import org.springframework.util.ReflectionUtils;
 
 /**
  * A database that is reached through a {@link DataSource}.
@@ -19,6 +27,14 @@ import org.springframework.transaction.support.TransactionSynchronizationManager
 class JdbcDatabase implements Database {
 
 	private static final boolean POSTGRES = Manager.isPresent("org.postgresql.core.BaseConnection");
+
+	/** Protected, and the one way to change what a running transaction hands out. */
+	private static final Method SET_CONNECTION = Objects
+		.requireNonNull(ReflectionUtils.findMethod(ConnectionHolder.class, "setConnection", Connection.class));
+
+	static {
+		ReflectionUtils.makeAccessible(SET_CONNECTION);
+	}
 
 	private final @Nullable DataSource dataSource;
 
@@ -30,6 +46,17 @@ class JdbcDatabase implements Database {
 		return new JdbcDatabase(dataSource);
 	}
 
+	/** Whether two statuses are known to be of one transaction on a JDBC connection. */
+	static boolean isSame(DefaultTransactionStatus one, DefaultTransactionStatus other) {
+		return one.getTransaction() instanceof JdbcTransactionObjectSupport first && first.hasConnectionHolder()
+				&& other.getTransaction() instanceof JdbcTransactionObjectSupport second && second.hasConnectionHolder()
+				&& first.getConnectionHolder() == second.getConnectionHolder();
+	}
+
+	static PlatformTransactionManager managerOf(DataSource dataSource) {
+		return new DataSourceTransactionManager(dataSource);
+	}
+
 	@Override
 	public @Nullable DataSource dataSource() {
 		return this.dataSource;
@@ -37,18 +64,74 @@ class JdbcDatabase implements Database {
 
 	@Override
 	public @Nullable Connection connection() {
-		Object bound = (this.dataSource != null) ? TransactionSynchronizationManager.getResource(this.dataSource)
-				: null;
-		return (bound instanceof ConnectionHolder holder && holder.getConnectionHandle() != null)
-				? holder.getConnection() : null;
+		return boundConnection();
 	}
 
 	@Override
-	public @Nullable String obstacle(Connection connection) {
+	public final @Nullable Connection boundConnection() {
+		ConnectionHolder holder = holder();
+		return (holder != null) ? holder.getConnection() : null;
+	}
+
+	final @Nullable ConnectionHolder holder() {
+		Object bound = (this.dataSource != null) ? TransactionSynchronizationManager.getResource(this.dataSource)
+				: null;
+		return (bound instanceof ConnectionHolder holder && holder.getConnectionHandle() != null) ? holder : null;
+	}
+
+	@Override
+	public Sight install(Watch watch) {
+		ConnectionHolder holder = holder();
+		if (holder == null || !needsWatching(holder.getConnection())) {
+			return (holder != null) ? Sight.CLEAR : Sight.BLOCKED;
+		}
+		ReflectionUtils.invokeMethod(SET_CONNECTION, holder,
+				Watched.connection(holder.getConnection(), this.dataSource, watch));
+		return holder.isOpen() ? Sight.LATE : Sight.CLEAR;
+	}
+
+	/** PostgreSQL's driver knows all that a watch would find out. */
+	static boolean needsWatching(Connection connection) {
 		try {
-			if (connection instanceof ConnectionProxy && connection.toString().startsWith("Lazy Connection proxy")) {
-				return null; // never used, and any other question would fetch it
-			}
+			return !POSTGRES || isUnfetched(connection) || !Postgres.drives(connection);
+		}
+		catch (SQLException ex) {
+			return true;
+		}
+	}
+
+	/**
+	 * Whether it is a lazy proxy that was never used, which any other question would
+	 * fetch. Spring gives no other sign. Were its text to change, a connection would be
+	 * fetched for nothing, but no outcome would be wrong.
+	 */
+	static boolean isUnfetched(Connection connection) {
+		Connection target = Watched.targetOf(connection);
+		return target instanceof ConnectionProxy && target.toString().startsWith("Lazy Connection proxy");
+	}
+
+	@Override
+	public final @Nullable Lent lend() {
+		Connection idle = connection();
+		try {
+			// A step that switches a router's key means another database.
+			return (this.dataSource == null || idle == null || isUnfetched(idle) || obstacle(idle) != null
+					|| this.dataSource.isWrapperFor(AbstractRoutingDataSource.class)) ? null
+							: new LentConnection(this.dataSource, idle);
+		}
+		catch (SQLException ex) {
+			return null;
+		}
+	}
+
+	@Override
+	public @Nullable String obstacle(@Nullable Connection connection) {
+		return (connection == null || isUnfetched(connection)) ? null : obstacleOf(Watched.targetOf(connection));
+	}
+
+	static @Nullable String obstacleOf(Connection connection) {
+		try {
+
 			// A pool's wrapper knows only whether it was given back.
 			if (connection.isClosed()
 					|| (connection.isWrapperFor(Connection.class) && connection.unwrap(Connection.class).isClosed())) {
@@ -71,8 +154,12 @@ class JdbcDatabase implements Database {
 	 */
 	private static final class Postgres {
 
+		static boolean drives(Connection connection) throws SQLException {
+			return connection.isWrapperFor(BaseConnection.class);
+		}
+
 		static boolean hasFailed(Connection connection) throws SQLException {
-			return connection.isWrapperFor(BaseConnection.class)
+			return drives(connection)
 					&& connection.unwrap(BaseConnection.class).getTransactionState() == TransactionState.FAILED;
 		}
 

@@ -1,13 +1,18 @@
 package dev.unitofwork.internal.tx;
 
+import java.sql.Connection;
+
 import javax.sql.DataSource;
 
 import jakarta.persistence.EntityManager;
 import jakarta.persistence.EntityManagerFactory;
+import jakarta.persistence.PersistenceException;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.dao.support.DataAccessUtils;
 import org.springframework.dao.support.PersistenceExceptionTranslator;
+import org.springframework.jdbc.datasource.ConnectionHolder;
+import org.springframework.orm.jpa.DefaultJpaDialect;
 import org.springframework.orm.jpa.EntityManagerFactoryUtils;
 import org.springframework.orm.jpa.EntityManagerHolder;
 import org.springframework.orm.jpa.JpaTransactionManager;
@@ -43,6 +48,43 @@ final class JpaDatabase extends JdbcDatabase {
 		Object dataSource = factory.getProperties().get("jakarta.persistence.nonJtaDataSource");
 		return new JpaDatabase(factory, (dataSource instanceof DataSource known) ? known : null,
 				EntityManagerFactoryUtils::convertJpaAccessExceptionIfPossible);
+	}
+
+	static boolean isInTransaction(Object resource) {
+		return resource instanceof EntityManagerHolder holder && holder.isSynchronizedWithTransaction();
+	}
+
+	@Override
+	public @Nullable Connection connection() {
+		EntityManager entityManager = entityManager();
+		if (entityManager != null && HIBERNATE && HibernateDatabase.isHibernates(entityManager)) {
+			return HibernateDatabase.connectionOf(entityManager);
+		}
+		if (entityManager == null || !entityManager.getTransaction().isActive()) {
+			return null;
+		}
+		try {
+			// Without a vendor's dialect, what Spring has bound is some other connection.
+			return hasDialect() ? boundConnection() : entityManager.unwrap(Connection.class);
+		}
+		catch (PersistenceException ex) {
+			return null;
+		}
+	}
+
+	private boolean hasDialect() {
+		return this.translator.getClass() != DefaultJpaDialect.class;
+	}
+
+	@Override
+	public Sight install(Watch watch) {
+		EntityManager entityManager = entityManager();
+		if (entityManager == null || !HIBERNATE || !HibernateDatabase.isHibernates(entityManager)) {
+			return hasDialect() ? super.install(watch) : Sight.BLOCKED;
+		}
+		ConnectionHolder holder = holder();
+		Sight sight = (holder != null && holder.isOpen()) ? Sight.LATE : Sight.CLEAR;
+		return HibernateDatabase.install(entityManager, watch, sight);
 	}
 
 	@Override

@@ -18,9 +18,9 @@ import org.springframework.util.ClassUtils;
  */
 record Manager(PlatformTransactionManager delegate, @Nullable Object key, Database database) {
 
-	private static final boolean JDBC = isPresent("org.springframework.jdbc.datasource.ConnectionHolder");
+	static final boolean JDBC = isPresent("org.springframework.jdbc.datasource.ConnectionHolder");
 
-	private static final boolean JPA = JDBC && isPresent("org.springframework.orm.jpa.EntityManagerHolder")
+	static final boolean JPA = JDBC && isPresent("org.springframework.orm.jpa.EntityManagerHolder")
 			&& isPresent("jakarta.persistence.EntityManager");
 
 	static Manager of(PlatformTransactionManager manager) {
@@ -41,6 +41,31 @@ record Manager(PlatformTransactionManager delegate, @Nullable Object key, Databa
 	 */
 	@Nullable Object boundResource() {
 		return (this.key != null) ? TransactionSynchronizationManager.getResource(this.key) : null;
+	}
+
+	/** Returns this manager as a decorator of it shows it. */
+	Manager behind(Manager decorator) {
+		return new Manager(decorator.delegate, this.key, this.database);
+	}
+
+	/** Kafka's template refuses to send outside a transaction. */
+	boolean isKafka() {
+		return this.key == null && isNamed("KafkaTransactionManager");
+	}
+
+	/** Whether it may have no resources at all, so that no database decides. */
+	boolean mayBeResourceless() {
+		return this.delegate instanceof UnknownManager
+				|| (this.key == null && isNamed("ResourcelessTransactionManager"));
+	}
+
+	private boolean isNamed(String name) {
+		for (Class<?> type = this.delegate.getClass(); type != null; type = type.getSuperclass()) {
+			if (type.getName().endsWith(name)) {
+				return true;
+			}
+		}
+		return false;
 	}
 
 	/** Whether another manager would take part in this one's transaction. */

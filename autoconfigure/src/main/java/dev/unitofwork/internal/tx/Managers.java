@@ -37,12 +37,15 @@ public final class Managers implements Databases {
 
 	@Override
 	public List<DataSource> all() {
-		return names(PlatformTransactionManager.class).stream()
-			.flatMap((name) -> find(name).stream())
+		return managers().stream()
 			.map((manager) -> manager.database().dataSource())
 			.filter(Objects::nonNull)
 			.distinct()
 			.toList();
+	}
+
+	List<Manager> managers() {
+		return names(PlatformTransactionManager.class).stream().flatMap((name) -> find(name).stream()).toList();
 	}
 
 	@Nullable String resolvePlaceholders(String text) {

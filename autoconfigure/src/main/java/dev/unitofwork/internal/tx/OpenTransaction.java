@@ -3,6 +3,8 @@ package dev.unitofwork.internal.tx;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.transaction.TransactionExecution;
+import org.springframework.transaction.TransactionStatus;
+import org.springframework.transaction.support.DefaultTransactionStatus;
 import org.springframework.transaction.support.TransactionSynchronizationManager;
 
 /**
@@ -25,11 +27,26 @@ final class OpenTransaction {
 
 	boolean committing;
 
+	/** Set while steps run beside it, whose units must not join it. */
+	boolean avoided;
+
+	/** Set if it is watched from its begin. */
+	@Nullable Watch watch;
+
 	OpenTransaction(Manager manager, TransactionExecution execution, @Nullable OpenTransaction outer) {
 		this.manager = manager;
 		this.execution = execution;
 		this.outer = outer;
 		this.resource = manager.boundResource();
+	}
+
+	/**
+	 * Whether a status that another manager gave out is a part in this, which has no unit
+	 * yet.
+	 */
+	boolean isDecoratedBy(TransactionStatus status) {
+		return this.completion == null && Manager.JDBC && status instanceof DefaultTransactionStatus part
+				&& this.execution instanceof DefaultTransactionStatus whole && JdbcDatabase.isSame(part, whole);
 	}
 
 	boolean isBound() {
@@ -38,7 +55,7 @@ final class OpenTransaction {
 
 	/** Whether it has ended, although Spring would still let new work join it. */
 	boolean isOver() {
-		return (this.committing && !this.manager.database().isFlushing())
+		return this.avoided || (this.committing && !this.manager.database().isFlushing())
 				|| (this.synchronizing && !TransactionSynchronizationManager.isSynchronizationActive());
 	}
 

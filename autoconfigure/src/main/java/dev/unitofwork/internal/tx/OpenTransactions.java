@@ -22,6 +22,8 @@ public final class OpenTransactions implements BeanPostProcessor {
 
 	private final ThreadLocal<@Nullable OpenTransaction> top = new ThreadLocal<>();
 
+	final Watches watches = new Watches();
+
 	@Override
 	public Object postProcessBeforeInitialization(Object bean, String beanName) {
 		if (bean instanceof ConfigurableTransactionManager configurable
@@ -52,15 +54,15 @@ public final class OpenTransactions implements BeanPostProcessor {
 		return open;
 	}
 
-	/** Returns the managers whose transactions a write on this thread could land in. */
-	List<Manager> boundManagers() {
-		List<Manager> managers = new ArrayList<>(2);
+	/** Returns the transactions that a write on this thread could land in. */
+	List<OpenTransaction> bound() {
+		List<OpenTransaction> bound = new ArrayList<>(2);
 		for (OpenTransaction open = innermost(); open != null; open = open.outer) {
 			if (open.isBound()) {
-				managers.add(open.manager);
+				bound.add(open);
 			}
 		}
-		return managers;
+		return bound;
 	}
 
 	private void setListening(boolean listening) {
@@ -82,7 +84,9 @@ public final class OpenTransactions implements BeanPostProcessor {
 		@Override
 		public void afterBegin(TransactionExecution execution, @Nullable Throwable failure) {
 			if (failure == null && execution.isNewTransaction()) {
-				OpenTransactions.this.top.set(new OpenTransaction(this.manager.obtain(), execution, innermost()));
+				OpenTransaction open = new OpenTransaction(this.manager.obtain(), execution, innermost());
+				open.watch = OpenTransactions.this.watches.atBegin(open.manager, execution);
+				OpenTransactions.this.top.set(open);
 			}
 			else if (failure == null) {
 				OpenTransaction open = find(execution);

@@ -3,12 +3,15 @@ package dev.unitofwork.internal.tx;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
 
 import dev.unitofwork.Action;
 import dev.unitofwork.internal.core.Failures;
+import org.jspecify.annotations.Nullable;
 
+import org.springframework.transaction.PlatformTransactionManager;
 import org.springframework.transaction.TransactionDefinition;
 import org.springframework.transaction.TransactionStatus;
 import org.springframework.transaction.TransactionSuspensionNotSupportedException;
@@ -26,26 +29,49 @@ final class Outside implements TransactionSynchronization {
 	private static final TransactionDefinition NOT_SUPPORTED = new DefaultTransactionDefinition(
 			TransactionDefinition.PROPAGATION_NOT_SUPPORTED);
 
+	private static final TransactionDefinition REQUIRES_NEW = new DefaultTransactionDefinition(
+			TransactionDefinition.PROPAGATION_REQUIRES_NEW);
+
 	private final Manager manager;
 
 	private final TransactionStatus status;
 
+	private final Database.@Nullable Lent lent;
+
 	private boolean ended;
 
-	Outside(Manager manager) {
+	Outside(Manager manager, Database.@Nullable Lent lent) {
 		this.manager = manager;
 		this.status = manager.delegate().getTransaction(NOT_SUPPORTED);
+		this.lent = TransactionSynchronizationManager.isSynchronizationActive() ? lent : null;
 		if (TransactionSynchronizationManager.isSynchronizationActive()) {
 			TransactionSynchronizationManager.registerSynchronization(this);
 		}
+		resume();
 	}
 
-	/** Runs an action clear of each manager's transaction. It runs even if that fails. */
-	static void run(List<Manager> managers, Action action) {
+	/**
+	 * Runs an action clear of the thread's transactions, and of a unit's finished one. It
+	 * runs even if that fails.
+	 */
+	static void run(OpenTransactions open, @Nullable UnitTransaction finished, Action action) {
 		Failures failures = new Failures();
 		Deque<Action> ends = new ArrayDeque<>();
-		for (Manager manager : managers) {
-			Throwable failure = Failures.attempt(() -> ends.push(new Outside(manager)::end));
+		List<OpenTransaction> bound = open.bound();
+		// Asked first, as stepping aside hides the connection.
+		Database.Lent lent = (finished != null) ? finished.lend(bound) : null;
+		List<Manager> managers = new ArrayList<>(2);
+		bound.forEach((transaction) -> managers.add(transaction.manager));
+		if (finished != null && (managers.size() != 1 || !managers.contains(finished.manager))) {
+			managers.add(finished.manager);
+		}
+		if (managers.removeIf(Manager::isKafka)) {
+			keepKafkaSending(open, finished, ends);
+		}
+		for (int i = 0; i < managers.size(); i++) {
+			Manager manager = managers.get(i);
+			Database.Lent innermost = (i == managers.size() - 1) ? lent : null;
+			Throwable failure = Failures.attempt(() -> ends.push(new Outside(manager, innermost)::end));
 			if (failure != null && !(failure instanceof TransactionSuspensionNotSupportedException)) {
 				failures.accept(failure);
 			}
@@ -53,6 +79,25 @@ final class Outside implements TransactionSynchronization {
 		failures.attemptAll(action);
 		ends.forEach(failures::attemptAll);
 		failures.throwIfAny();
+	}
+
+	/** Leaves a running Kafka transaction to a send, and replaces a finished one. */
+	private static void keepKafkaSending(OpenTransactions open, @Nullable UnitTransaction finished,
+			Deque<Action> ends) {
+		if (finished != null && finished.manager.isKafka()) {
+			PlatformTransactionManager kafka = finished.manager.delegate();
+			// If that fails, so does a send, and an action without one need not.
+			Failures.attempt(() -> {
+				TransactionStatus fresh = kafka.getTransaction(REQUIRES_NEW);
+				ends.push(() -> kafka.commit(fresh));
+			});
+		}
+		for (OpenTransaction transaction : open.bound()) {
+			if (transaction.manager.isKafka() && !transaction.avoided) {
+				transaction.avoided = true;
+				ends.push(() -> transaction.avoided = false);
+			}
+		}
 	}
 
 	void end() {
@@ -73,14 +118,25 @@ final class Outside implements TransactionSynchronization {
 	/** Commits, as Spring is about to give the connection back to the pool. */
 	@Override
 	public void suspend() {
-		Connection connection = this.ended ? null : this.manager.database().connection();
 		try {
+			if (this.lent != null && !this.ended) {
+				this.lent.unbind();
+			}
+			Connection connection = this.ended ? null : this.manager.database().boundConnection();
+
 			if (connection != null && !connection.getAutoCommit()) {
 				connection.commit();
 			}
 		}
 		catch (SQLException ex) {
 			throw new TransactionSystemException("Could not commit what was written outside the transaction", ex);
+		}
+	}
+
+	@Override
+	public void resume() {
+		if (this.lent != null && !this.ended) {
+			this.lent.bind();
 		}
 	}
 

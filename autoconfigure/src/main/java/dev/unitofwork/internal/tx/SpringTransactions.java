@@ -13,6 +13,7 @@ import org.jspecify.annotations.Nullable;
 
 import org.springframework.transaction.TransactionDefinition;
 import org.springframework.transaction.TransactionStatus;
+import org.springframework.transaction.support.DefaultTransactionStatus;
 import org.springframework.transaction.support.TransactionSynchronizationManager;
 
 /**
@@ -78,37 +79,60 @@ public final class SpringTransactions implements Transactions {
 				: TransactionSynchronizationManager.isSynchronizationActive();
 		boolean independent = !running || this.options.propagation() == Propagation.REQUIRES_NEW;
 		if (wanted == null && independent) {
-			return new Suspension(call, new Outside(runningManager(found))::end);
+			return new Suspension(call, new Outside(runningManager(found), null)::end);
 		}
 		Manager manager = (wanted != null) ? wanted : runningManager(found);
 		int propagation = independent ? TransactionDefinition.PROPAGATION_REQUIRES_NEW : (wanted != null)
 				? TransactionDefinition.PROPAGATION_REQUIRED : TransactionDefinition.PROPAGATION_MANDATORY;
 		boolean synchronizing = !independent && TransactionSynchronizationManager.isSynchronizationActive();
+		List<Object> before = (manager.database() == Database.OPAQUE)
+				? List.copyOf(TransactionSynchronizationManager.getResourceMap().values()) : List.of();
 		TransactionStatus status = manager.delegate().getTransaction(new Definition(this.options, propagation));
 		if (status.isNewTransaction()) {
 			OpenTransaction begun = this.open.current();
-			return new UnitTransaction(call, manager, status,
-					(begun != null && begun.execution == status) ? begun : null);
+			return tie(call, manager, status, (begun != null && begun.execution == status) ? begun : null, before);
 		}
+		// One that is made of several transactions has no single one to be heard by.
+		OpenTransaction joined = (manager.key() != null || status instanceof DefaultTransactionStatus) ? found : null;
+		boolean decorated = joined != null && manager.key() == null && joined.isDecoratedBy(status);
 		manager.delegate().commit(status);
 		if (!synchronizing) {
 			throw refusal("cannot follow the running transaction, whose manager has synchronization switched off");
 		}
-		if (found != null && !found.manager.serves(manager)) {
+		if (joined != null && !decorated && !joined.manager.serves(manager)) {
 			throw refusal("cannot follow its manager's transaction while another manager's runs inside that. "
 					+ "Put @UnitOfWork on the method that starts the outer transaction");
 		}
-		UnitTransaction guest = new UnitTransaction(call, (found != null) ? found.manager : manager, status, found);
-		if (found != null && found.committing) {
+		UnitTransaction guest = tie(call, manager, status, joined, List.of());
+		if (joined != null && joined.committing) {
 			guest.completion.joinDuringCommit();
 		}
 		return guest;
 	}
 
+	private UnitTransaction tie(RootCall call, Manager asked, TransactionStatus status, @Nullable OpenTransaction heard,
+			List<Object> before) {
+		Manager manager = managerOf(asked, heard, status.isNewTransaction());
+
+		Watches watches = this.open.watches;
+		Database database = (manager.database() != Database.OPAQUE) ? manager.database()
+				: new HiddenDatabase(before, () -> watches.cannotKnow(manager, "that manager does not show its "
+						+ "connection. If it decorates another manager, declare that one as a bean too"));
+		return new UnitTransaction(call, manager, database, status, heard, watches);
+	}
+
+	private static Manager managerOf(Manager asked, @Nullable OpenTransaction heard, boolean own) {
+		if (heard == null) {
+			return asked;
+		}
+		if (!heard.manager.serves(asked)) {
+			return heard.manager.behind(asked);
+		}
+		return own ? asked : heard.manager;
+	}
+
 	private Manager runningManager(@Nullable OpenTransaction found) {
-		return (found != null) ? found.manager : this.managers.find(this.options.transactionManager())
-			.orElseThrow(
-					() -> refusal("runs in a transaction whose manager is unknown. Declare that manager as a bean"));
+		return (found != null) ? found.manager : UnknownManager.find(this.managers);
 	}
 
 	@Override
@@ -118,11 +142,8 @@ public final class SpringTransactions implements Transactions {
 
 	@Override
 	public void outside(@Nullable Transaction finished, Action action) {
-		List<Manager> managers = this.open.boundManagers();
-		if (finished instanceof UnitTransaction tie && (managers.size() != 1 || !managers.contains(tie.manager))) {
-			managers.add(tie.manager);
-		}
-		Outside.run(managers, action);
+		Outside.run(this.open, (finished instanceof UnitTransaction tie) ? tie : null, action);
+
 	}
 
 	private IllegalStateException refusal(String problem) {

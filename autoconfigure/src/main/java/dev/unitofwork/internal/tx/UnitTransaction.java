@@ -1,5 +1,7 @@
 package dev.unitofwork.internal.tx;
 
+import java.sql.Connection;
+import java.util.List;
 import java.util.Objects;
 
 import javax.sql.DataSource;
@@ -37,7 +39,8 @@ final class UnitTransaction implements Transaction {
 
 	private final boolean readOnly;
 
-	UnitTransaction(RootCall call, Manager manager, TransactionStatus status, @Nullable OpenTransaction open) {
+	UnitTransaction(RootCall call, Manager manager, Database database, TransactionStatus status,
+			@Nullable OpenTransaction open, Watches watches) {
 		this.call = call;
 		this.manager = manager;
 		this.execution = (open != null) ? open.execution : status;
@@ -46,7 +49,9 @@ final class UnitTransaction implements Transaction {
 		this.readOnly = (open != null || status.isNewTransaction()) ? this.execution.isReadOnly()
 				: TransactionSynchronizationManager.isCurrentTransactionReadOnly();
 		this.own = status.isNewTransaction() ? new Own(status) : null;
-		this.completion = new Completion(call, manager.database(), this.execution, this.own == null, open != null);
+		Watch watch = this.readOnly ? new Watch() : watches.forUnit(manager, open);
+		watch.start(call.unit(), this.own == null);
+		this.completion = new Completion(call, database, watch, this.execution, this.own == null, open != null);
 		if (open != null) {
 			open.completion = this.completion;
 		}
@@ -87,6 +92,27 @@ final class UnitTransaction implements Transaction {
 	@Override
 	public @Nullable DataSource dataSource() {
 		return this.manager.database().dataSource();
+	}
+
+	@Override
+	public boolean isOnDatabase() {
+		return !this.manager.mayBeResourceless() || !HiddenDatabase.isAbsent();
+	}
+
+	@Override
+	public @Nullable Connection connection() {
+		return this.manager.database().connection();
+	}
+
+	/**
+	 * Returns the connection of this finished transaction, if the thread still holds it.
+	 */
+	Database.@Nullable Lent lend(List<OpenTransaction> bound) {
+		// A view's entity manager may be in its next transaction by now.
+		boolean idle = this.resource != null && this.manager.boundResource() == this.resource && bound.stream()
+			.allMatch((open) -> open.execution == this.execution || open.resource != this.resource);
+		boolean writable = !this.readOnly || this.execution.isCompleted();
+		return (idle && writable && this.call.isOutcomeKnown()) ? this.manager.database().lend() : null;
 	}
 
 	@Override

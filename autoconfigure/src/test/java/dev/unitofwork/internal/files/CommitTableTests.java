@@ -11,9 +11,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.UUID;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
 
 import dev.unitofwork.OutcomeUnknownException;
-import dev.unitofwork.testing.MariaDb;
+import dev.unitofwork.testing.Db;
 import dev.unitofwork.testing.Postgres;
 import dev.unitofwork.testing.Wire;
 import io.zonky.test.db.postgres.embedded.EmbeddedPostgres;
@@ -202,11 +203,11 @@ class CommitTableTests extends DirectoryFixture {
 	}
 
 	private static String newDatabase(String driver) {
-		return Instance.withTable(switch (driver) {
-			case "postgresql" -> Postgres.newDatabase();
-			case "h2" -> "jdbc:h2:mem:" + UUID.randomUUID() + ";DB_CLOSE_DELAY=-1";
-			default -> MariaDb.newDatabase(driver);
-		});
+		return Instance.withTable(Stream.of(Db.Kind.values())
+			.filter((kind) -> kind.driver.equals(driver))
+			.findFirst()
+			.orElseThrow()
+			.newDatabase());
 	}
 
 }

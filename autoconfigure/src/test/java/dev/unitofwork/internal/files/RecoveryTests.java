@@ -3,6 +3,7 @@ package dev.unitofwork.internal.files;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.sql.Connection;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -214,8 +215,13 @@ class RecoveryTests {
 	void aReadReplicaIsPassedOver() throws SQLException {
 		DataSource replica = new DriverManagerDataSource(this.url + "&options=-c%20default_transaction_read_only=on");
 		JdbcCommitLog log = new JdbcCommitLog(() -> List.of(replica, this.instance.dataSource), InitializeSchema.NEVER);
-		CommitLog.Row row = new CommitLog.Row("id", log.identify(replica));
-		log.insert(this.instance.dataSource, row, "process");
+		CommitLog.Row row;
+		try (Connection reader = replica.getConnection();
+				Connection writer = this.instance.dataSource.getConnection()) {
+			row = new CommitLog.Row("id", log.identify(reader));
+			log.insert(writer, row, "process");
+		}
+
 		assertThat(log.ask(List.of(row)).get(row).isCommitted()).isTrue();
 		log.delete(log.rowsOf(List.of("process")));
 		CommitLog.Row anywhere = new CommitLog.Row("id", "");

@@ -1,0 +1,66 @@
+package dev.unitofwork.internal.tx;
+
+import java.sql.Connection;
+import java.sql.SQLException;
+
+import javax.sql.DataSource;
+
+import org.springframework.jdbc.CannotGetJdbcConnectionException;
+import org.springframework.jdbc.datasource.ConnectionHandle;
+import org.springframework.jdbc.datasource.ConnectionHolder;
+import org.springframework.transaction.support.TransactionSynchronizationManager;
+
+/**
+ * The idle connection of a finished transaction, lent to plain JDBC code in auto-commit
+ * mode. Without it a thread would wait for a second one while it holds the first.
+ */
+final class LentConnection implements Database.Lent, ConnectionHandle {
+
+	private final ConnectionHolder holder = new ConnectionHolder(this);
+
+	private final DataSource dataSource;
+
+	private final Connection connection;
+
+	private boolean switched;
+
+	LentConnection(DataSource dataSource, Connection connection) {
+		this.dataSource = dataSource;
+		this.connection = connection;
+		// So that a transaction that begins meanwhile does not take it for its own.
+		this.holder.setSynchronizedWithTransaction(true);
+	}
+
+	@Override
+	public void bind() {
+		if (!TransactionSynchronizationManager.hasResource(this.dataSource)) {
+			TransactionSynchronizationManager.bindResource(this.dataSource, this.holder);
+		}
+	}
+
+	@Override
+	public Connection getConnection() {
+		try {
+			if (!this.switched && !this.connection.getAutoCommit()) {
+				this.connection.setAutoCommit(true);
+				this.switched = true;
+			}
+			return this.connection;
+		}
+		catch (SQLException ex) {
+			throw new CannotGetJdbcConnectionException("Could not reuse the finished transaction's connection", ex);
+		}
+	}
+
+	@Override
+	public void unbind() throws SQLException {
+		if (TransactionSynchronizationManager.getResource(this.dataSource) == this.holder) {
+			TransactionSynchronizationManager.unbindResource(this.dataSource);
+		}
+		if (this.switched) {
+			this.switched = false;
+			this.connection.setAutoCommit(false);
+		}
+	}
+
+}

@@ -1,0 +1,133 @@
+package dev.unitofwork.internal.tx;
+
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.util.List;
+
+import dev.unitofwork.internal.core.DefaultUnit;
+import dev.unitofwork.internal.core.Doom;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Hears what passes through a transaction's connection, and tells the unit when the
+ * database has ended that transaction early. It costs no round trip while nothing fails.
+ * Only the transaction's thread uses it.
+ */
+final class Watch {
+
+	/** The starts of nearly all statements, none of which ends a transaction. */
+	private static final List<String> ORDINARY = List.of("SELECT", "INSERT", "UPDATE", "DELETE");
+
+	private static final String BY_HAND = "its connection was rolled back by hand";
+
+	private @Nullable DefaultUnit unit;
+
+	private @Nullable Product product;
+
+	/** Whether rows may have been written since the transaction last began. */
+	private boolean written;
+
+	private boolean ending;
+
+	private @Nullable Doom doom;
+
+	/** Begins to tell a unit, whose concern is only what happens from now on. */
+	void start(DefaultUnit unit, boolean guest) {
+		this.unit = unit;
+		this.written = guest;
+	}
+
+	/** From now on, a commit or a rollback of the connection is the manager's. */
+	void ending() {
+		this.ending = true;
+	}
+
+	void stop() {
+		this.unit = null;
+	}
+
+	/** Returns why the transaction is no longer the one that began, if it is not. */
+	@Nullable Doom doom() {
+		return this.doom;
+	}
+
+	/** Hears of a statement that was sent, whether or not it failed. */
+	void ran(String sql, @Nullable SQLException failure, Connection connection) {
+		if (this.unit == null) {
+			return;
+		}
+		for (int i = 0; i < ORDINARY.size(); i++) {
+			if (sql.regionMatches(true, 0, ORDINARY.get(i), 0, ORDINARY.get(i).length())) {
+				this.written |= i > 0;
+				return;
+			}
+		}
+		// DDL commits before it runs, but after it was parsed.
+		boolean parsed = failure == null || !String.valueOf(failure.getSQLState()).startsWith("4200");
+		String word = parsed ? product(connection).commitsAt(sql).orElse(null) : null;
+		if (word != null) {
+			committedBy("its " + word + " statement");
+		}
+		else if (failure == null && Product.isRollback(sql)) {
+			doom(BY_HAND, null);
+		}
+		else {
+			this.written = true;
+		}
+	}
+
+	void failed(SQLException failure, Connection connection) {
+		for (Throwable each : (this.unit != null) ? failure : List.<Throwable>of()) {
+			if (each instanceof SQLException error && product(connection).rollsBackFor(error, connection)) {
+				doom("the database ended its transaction, as it does after a deadlock, and the exception was caught. "
+						+ "Let it pass, and retry the whole unit", failure);
+				return;
+			}
+		}
+	}
+
+	void committed() {
+		if (!this.ending) {
+			committedBy("a commit by hand");
+		}
+	}
+
+	void rolledBack() {
+		if (!this.ending) {
+			doom(BY_HAND, null);
+		}
+	}
+
+	private void committedBy(String cause) {
+		if (this.unit != null) {
+			this.unit.committedSoFar(cause, this.written);
+			this.written = false;
+		}
+	}
+
+	private void doom(String reason, @Nullable SQLException cause) {
+		if (this.unit != null && this.doom == null) {
+			this.doom = new Doom(reason, cause, true);
+			this.unit.doom(this.doom);
+		}
+		this.written = false;
+	}
+
+	/** Whether an error may still come while a statement's rows are read. */
+	boolean mayFailWhileReading(Statement statement, Connection connection) throws SQLException {
+		return this.unit != null && product(connection).mayFailWhileReading(statement);
+	}
+
+	private Product product(Connection connection) {
+		try {
+			this.product = (this.product != null) ? this.product
+					: Product.of(String.valueOf(connection.getMetaData().getDatabaseProductName()));
+			return this.product;
+		}
+		catch (SQLException ex) {
+			return Product.OTHER; // the connection is lost, which the commit will find
+		}
+	}
+
+}

@@ -1,0 +1,4 @@
+CREATE TABLE IF NOT EXISTS unitofwork_commit (
+	id VARCHAR(64) NOT NULL PRIMARY KEY,
+	process_id VARCHAR(64) NOT NULL
+);

@@ -1,0 +1,3 @@
+--liquibase formatted sql
+--changeset test:1
+CREATE TABLE note (name VARCHAR(99));
