@@ -54,7 +54,7 @@ import static org.assertj.core.api.Assertions.catchThrowable;
  * Staged files through the auto-configuration, under each manager.
  */
 @ParameterizedClass
-@EnumSource
+@EnumSource(names = { "JDBC", "JPA", "H2", "MARIADB", "MYSQL" })
 class StagedDirectoryTests {
 
 	private static Db db;
@@ -72,6 +72,7 @@ class StagedDirectoryTests {
 
 	@BeforeParameterizedClassInvocation
 	static void start(Db.Kind kind) throws IOException {
+		db = null;
 		db = new Db(kind, (pool) -> pool.setAutoCommit(false));
 		if (kind != Db.Kind.H2) {
 			// By default, only an embedded database gets the table.
@@ -81,7 +82,9 @@ class StagedDirectoryTests {
 
 	@AfterParameterizedClassInvocation
 	static void stop() throws IOException {
-		db.close();
+		if (db != null) {
+			db.close();
+		}
 	}
 
 	@BeforeEach

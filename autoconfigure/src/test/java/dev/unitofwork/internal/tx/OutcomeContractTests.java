@@ -60,6 +60,7 @@ import org.springframework.transaction.support.TransactionTemplate;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
+import static org.awaitility.Awaitility.await;
 
 /**
  * Compares what the callbacks and the caller are told with the rows that a second
@@ -67,7 +68,8 @@ import static org.assertj.core.api.Assertions.catchThrowable;
  * a guest.
  */
 @ParameterizedClass(name = "{0}, guest: {1}")
-@CsvSource({ "JDBC,false", "JDBC,true", "JPA,false", "JPA,true", "H2,false", "H2,true" })
+@CsvSource({ "JDBC,false", "JDBC,true", "JPA,false", "JPA,true", "H2,false", "H2,true", "MARIADB,false", "MARIADB,true",
+		"MYSQL,false", "MYSQL,true", "MARIADB_JPA,false", "MARIADB_JPA,true" })
 class OutcomeContractTests {
 
 	private static Db db;
@@ -84,12 +86,15 @@ class OutcomeContractTests {
 
 	@BeforeParameterizedClassInvocation
 	static void start(Db.Kind kind) throws IOException {
+		db = null;
 		db = new Db(kind);
 	}
 
 	@AfterParameterizedClassInvocation
 	static void stop() throws IOException {
-		db.close();
+		if (db != null) {
+			db.close();
+		}
 	}
 
 	@AfterEach
@@ -118,7 +123,7 @@ class OutcomeContractTests {
 	}
 
 	private void onPostgresOnly() {
-		Assumptions.assumeTrue(this.kind != Db.Kind.H2, "H2 has no such failure");
+		Assumptions.assumeTrue(this.kind.isPostgres(), "only PostgreSQL has such a failure");
 	}
 
 	private static void synchronize(TransactionSynchronization synchronization) {
@@ -156,7 +161,7 @@ class OutcomeContractTests {
 	@Test
 	void aCaughtSqlErrorIsReportedAsTheDatabaseTreatsIt() {
 		Throwable thrown = run((unit) -> catchSqlError());
-		if (this.kind == Db.Kind.H2) {
+		if (!this.kind.isPostgres()) {
 			assertThat(thrown).isNull();
 			assertOutcome(Status.COMMITTED, "a");
 		}
@@ -201,7 +206,7 @@ class OutcomeContractTests {
 	void anOptimisticLockFailurePassesAsItIs() {
 		db.observer.update("INSERT INTO item VALUES ('old', NULL, 0)");
 		assertThat(run((unit) -> {
-			if (this.kind == Db.Kind.JPA) {
+			if (this.kind.jpa) {
 				db.bean(Items.class).findById("old").orElseThrow().note = "mine";
 			}
 			else {
@@ -241,6 +246,13 @@ class OutcomeContractTests {
 			db.observer
 				.execute("CALL ABORT_SESSION(" + db.jdbc.queryForObject("CALL SESSION_ID()", Integer.class) + ")");
 		}
+		else if (this.kind.isMariaDb()) {
+			int id = db.jdbc.queryForObject("SELECT CONNECTION_ID()", Integer.class);
+			db.observer.execute("KILL " + id);
+			await()
+				.until(() -> db.observer.queryForList("SELECT 1 FROM information_schema.processlist WHERE id = ?", id)
+					.isEmpty());
+		}
 		else {
 			int pid = db.jdbc.queryForObject("SELECT pg_backend_pid()", Integer.class);
 			db.observer.execute("SELECT pg_terminate_backend(" + pid + ", 10000)");
@@ -252,7 +264,7 @@ class OutcomeContractTests {
 	void aConnectionKilledBeforeTheCommitIsUnknownOnlyIfTheCommitIsTheFirstToNotice() {
 		Throwable thrown = run((unit) -> killConnection());
 		// JPA still has a row to flush, and embedded H2 knows that its session is closed.
-		boolean noticed = this.kind != Db.Kind.JDBC;
+		boolean noticed = this.kind.jpa || this.kind == Db.Kind.H2;
 		assertThat(thrown).isNotNull();
 		assertThat(thrown instanceof OutcomeUnknownException).isEqualTo(!noticed);
 		assertOutcome(noticed ? Status.ROLLED_BACK : Status.UNKNOWN);
@@ -342,7 +354,7 @@ class OutcomeContractTests {
 
 	@Test
 	void anUndeclaredExceptionOfSomeoneElsesBeforeCommitIsUnknown() {
-		Assumptions.assumeTrue(this.kind != Db.Kind.JPA, "Spring loses the connection, which would spoil the pool");
+		Assumptions.assumeTrue(!this.kind.jpa, "Spring loses the connection, which would spoil the pool");
 		Throwable thrown = run((unit) -> othersBeforeCommit(() -> Failures.rethrow(new IOException("undeclared"))));
 		assertThat(thrown).isInstanceOf(this.guest ? IOException.class : OutcomeUnknownException.class);
 		assertThat(db.units.find()).isEmpty();
@@ -427,7 +439,7 @@ class OutcomeContractTests {
 				db.insert("b");
 				db.insert("a");
 			}));
-			if (this.kind == Db.Kind.JPA) {
+			if (this.kind.jpa) {
 				assertThat(thrown).isInstanceOf(NestedTransactionNotSupportedException.class);
 				assertThat(inner.events).isEmpty();
 				kept.watch(unit);
@@ -494,21 +506,26 @@ class OutcomeContractTests {
 
 	@Test
 	void checkingTheOutcomeCostsNoRoundTrip() {
-		onPostgresOnly();
+		Assumptions.assumeTrue(db.wire != null, "H2 is embedded");
 		// Counted from inside, since the pool may test a connection when it lends it.
 		AtomicInteger start = new AtomicInteger();
 		db.inTransaction(() -> {
-			db.insert("plain");
 			start.set(db.wire.sends.get());
+			db.insert("plain");
 		});
 		int plain = db.wire.sends.get() - start.get();
-		assertThat(run((unit) -> start.set(db.wire.sends.get()))).isNull();
+		Runnable call = () -> db.units.run((unit) -> {
+			start.set(db.wire.sends.get());
+			this.told.watch(unit);
+			db.insert("a");
+		});
+		(this.guest ? (Runnable) () -> db.inTransaction(call) : call).run();
 		assertThat(db.wire.sends.get() - start.get()).isPositive().isEqualTo(plain);
 	}
 
 	@Test
 	void aHibernateCallbackThatFailsAfterTheCommitIsNoRollback() {
-		Assumptions.assumeTrue(this.kind == Db.Kind.JPA, "only JPA has callbacks");
+		Assumptions.assumeTrue(this.kind.jpa, "only JPA has callbacks");
 		assertThat(run(
 				(unit) -> EntityManagerFactoryUtils.getTransactionalEntityManager(db.bean(EntityManagerFactory.class))
 					.unwrap(org.hibernate.Session.class)
