@@ -5,24 +5,30 @@ import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.DriverManager;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.UUID;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 
 import dev.unitofwork.internal.core.Failures;
+import dev.unitofwork.testing.Db;
 import dev.unitofwork.testing.Jvm;
 import dev.unitofwork.testing.Postgres;
 import dev.unitofwork.testing.Steps;
 import dev.unitofwork.testing.Threads;
+import org.junit.jupiter.api.Assertions;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 import org.springframework.jdbc.core.JdbcTemplate;
@@ -35,6 +41,7 @@ import static org.awaitility.Awaitility.await;
  * and of its recovery. After each restart the files equal the committed rows, and nothing
  * is left.
  */
+@Timeout(value = 10, unit = TimeUnit.MINUTES)
 class CrashTests {
 
 	private static final int HALTED = 9;
@@ -47,83 +54,74 @@ class CrashTests {
 			"after commit");
 
 	@TempDir
-	Path root;
+	Path folder;
 
-	private static String database(boolean wanted) {
-		String url = wanted ? Postgres.newDatabase() : "none";
-		if (wanted) {
-			Postgres.sql(url).execute(Instance.TABLE);
-		}
-		return url;
-	}
-
-	@ParameterizedTest(name = "with a database: {0}")
-	@ValueSource(booleans = { true, false })
-	void aCommitIsHaltedAtEveryStep(boolean withDatabase) throws Exception {
-		String url = database(withDatabase);
-		List<String> steps = new ArrayList<>();
-		List<Boolean> committed = new ArrayList<>();
-		for (String step = ""; step != null;) {
-			reset(url);
-			step = halt(url, "commit", steps.size() + 1);
-			committed.add(restart(url).equals(AFTER));
-			steps.add(step);
-		}
+	@ParameterizedTest
+	@ValueSource(strings = { "JDBC", "MARIADB", "MYSQL", "H2", "none" })
+	void aCommitIsHaltedAtEveryStep(String database) {
+		Map<Integer, Boolean> committed = new ConcurrentSkipListMap<>();
+		List<String> steps = atEveryStep(database, (site, number) -> {
+			String step = site.halt("commit", number);
+			committed.put(number, site.restart().equals(AFTER));
+			return step;
+		});
 		// One step decides: all crashes before it lose the whole
 		// commit, and none after it.
-		assertThat(committed).isSorted().startsWith(false).endsWith(true);
-		assertThat(steps.get(committed.indexOf(true) - 1))
-			.matches(withDatabase ? "before commit" : "move .*\\.committed");
-		System.out.println("Halted at " + (steps.size() - 1) + " steps: " + steps);
+		List<Boolean> outcomes = List.copyOf(committed.values());
+		assertThat(outcomes).isSorted().startsWith(false).endsWith(true);
+		assertThat(steps.get(outcomes.indexOf(true) - 1))
+			.matches(database.equals("none") ? "move .*\\.committed" : "before commit");
+	}
+
+	@ParameterizedTest
+	@CsvSource({ "JDBC,before commit", "JDBC,after commit", "MARIADB,before commit", "MARIADB,after commit",
+			"MYSQL,before commit", "MYSQL,after commit", "H2,before commit", "H2,after commit" })
+	void recoveryIsHaltedAtEveryStep(String database, String crash) {
+		atEveryStep(database, (site, number) -> {
+			assertThat(site.halt("commit", crash)).isEqualTo(crash);
+			return site.expect(crash, site.halt("recover", number));
+		});
 	}
 
 	@ParameterizedTest
 	@ValueSource(strings = { "before commit", "after commit" })
-	void recoveryIsHaltedAtEveryStep(String crash) throws Exception {
-		String url = database(true);
-		int steps = 0;
-		for (String step = ""; step != null; steps++) {
-			reset(url);
-			assertThat(halt(url, "commit", crash)).isEqualTo(crash);
-			step = halt(url, "recover", steps + 1);
-			assertThat(restart(url)).as(step).isEqualTo(crash.equals("after commit") ? AFTER : BEFORE);
-			assertThat(Instance.setAside(this.root)).as(step)
-				.isEqualTo(crash.equals("after commit") ? Map.of() : AFTER);
-		}
-		assertThat(steps).isGreaterThan(12);
-		System.out.println("Recovery halted at " + (steps - 1) + " steps");
+	void theOwnerOfAnUnknownOutcomeIsHaltedAtEveryStep(String loss) {
+		atEveryStep("JDBC", (site, number) -> site.expect(loss, site.halt(loss, number)));
 	}
 
-	@ParameterizedTest
-	@ValueSource(strings = { "before commit", "after commit" })
-	void theOwnerOfAnUnknownOutcomeIsHaltedAtEveryStep(String loss) throws Exception {
-		String url = database(true);
-		int steps = 0;
-		for (String step = ""; step != null; steps++) {
-			reset(url);
-			step = halt(url, loss, steps + 1);
-			assertThat(restart(url)).as(step).isEqualTo(loss.equals("after commit") ? AFTER : BEFORE);
-			assertThat(Instance.setAside(this.root)).as(step).isEqualTo(loss.equals("after commit") ? Map.of() : AFTER);
-		}
-		assertThat(steps).isGreaterThan(12);
-		System.out.println("An unknown outcome halted at " + (steps - 1) + " steps");
+	/** Runs a trial for each step, two at a time, until the child gets to its end. */
+	private List<String> atEveryStep(String database, Trial trial) {
+		Map<Integer, String> steps = new ConcurrentSkipListMap<>();
+		AtomicInteger numbers = new AtomicInteger();
+		Stream.of(new Site(database), new Site(database)).map((site) -> CompletableFuture.runAsync(() -> {
+			for (String step = ""; step != null;) {
+				int number = numbers.incrementAndGet();
+				step = Assertions.assertDoesNotThrow(() -> trial.run(site.reset(), number));
+				if (step != null) {
+					steps.put(number, step);
+				}
+			}
+		}, (task) -> new Thread(task).start())).toList().forEach(CompletableFuture::join);
+		assertThat(steps).hasSizeGreaterThan(12);
+		System.out.println("Halted at " + steps.size() + " steps on " + database);
+		return List.copyOf(steps.values());
 	}
 
 	@Test
 	void aSurvivorSettlesADeadPeersCommitBeforeItWritesThePath() throws Exception {
-		String url = database(true);
-		reset(url);
-		try (Instance survivor = new Instance(url).open(this.root)) {
-			halt(url, "commit", "after commit");
+		Site site = new Site("JDBC").reset();
+		String url = site.url;
+		try (Instance survivor = new Instance(url).open(site.root)) {
+			site.halt("commit", "after commit");
 			survivor.commit("replaced", "later");
 		}
-		assertThat(restart(url)).isEqualTo(Map.of("replaced", "later", "fresh/added", "new"));
+		assertThat(site.restart()).isEqualTo(Map.of("replaced", "later", "fresh/added", "new"));
 	}
 
 	@Test
 	void recoveryWaitsForADeadProcessesCommitThatIsInFlight() throws Exception {
-		String url = database(true);
-		reset(url);
+		Site site = new Site("JDBC").reset();
+		String url = site.url;
 		JdbcTemplate sql = Postgres.sql(url);
 		sql.execute(
 				"""
@@ -135,51 +133,86 @@ class CrashTests {
 		CompletableFuture<Void> restarted;
 		try (Connection holder = DriverManager.getConnection(url)) {
 			holder.createStatement().execute("SELECT pg_advisory_lock(1)");
-			try (Jvm child = Jvm.startLean(Child.class, url, this.root, "commit", 0)) {
+			try (Jvm child = Jvm.startLean(Child.class, url, site.root, "commit", 0)) {
 				await().atMost(Duration.ofMinutes(1)).until(waiting, (events) -> events.contains("advisory"));
 				child.kill();
 			}
-			restarted = Threads.start(() -> assertThat(restart(url)).isEqualTo(AFTER));
+			restarted = Threads.start(() -> assertThat(site.restart()).isEqualTo(AFTER));
 			await().until(waiting, (events) -> events.contains("transactionid"));
 		}
 		restarted.join();
 	}
 
-	private void reset(String url) throws IOException {
-		Trees.delete(this.root.resolve(".unitofwork/discarded"));
-		try (Instance instance = new Instance(url).open(this.root)) {
-			instance.units.run((unit) -> {
-				instance.put("fresh/added", null);
-				BEFORE.forEach(instance::put);
-			});
-		}
+	@FunctionalInterface
+	private interface Trial {
+
+		/** Returns the step that the child halted before, if it did. */
+		String run(Site site, int number) throws Exception;
+
 	}
 
-	/**
-	 * Returns the step before which the child halted, or {@code null} if it ran to its
-	 * end.
-	 */
-	private String halt(String url, String job, Object step) throws Exception {
-		try (Jvm child = Jvm.startLean(Child.class, url, this.root, job, step)) {
-			assertThat(child.exitCode()).as(child.output()).isIn(0, HALTED);
-			return (child.exitCode() == HALTED) ? child.awaitLine("halted ") : null;
-		}
-	}
+	/** A directory and its database. */
+	private final class Site {
 
-	private Map<String, String> restart(String url) throws IOException {
-		try (Instance instance = new Instance(url).open(this.root)) {
-			Map<String, String> files = Instance.published(this.root);
-			assertThat(files).isIn(BEFORE, AFTER, Map.of("replaced", "later", "fresh/added", "new"));
-			if (!url.equals("none")) {
-				assertThat(files).isEqualTo(instance.rows());
-				assertThat(instance.commitRows()).isZero();
+		final Path root = CrashTests.this.folder.resolve(UUID.randomUUID().toString());
+
+		final String url;
+
+		Site(String database) {
+			this.url = switch (database) {
+				case "none" -> database;
+				case "H2" -> Instance.withTable("jdbc:h2:file:" + this.root + "-db;WRITE_DELAY=0");
+				default -> Instance.withTable(Db.Kind.valueOf(database).newDatabase());
+			};
+		}
+
+		/** Checks a restart after a commit that was cut off at a moment. */
+		String expect(String moment, String step) throws IOException {
+			boolean committed = moment.equals("after commit");
+			assertThat(restart()).as(step).isEqualTo(committed ? AFTER : BEFORE);
+			assertThat(Instance.setAside(this.root)).as(step).isEqualTo(committed ? Map.of() : AFTER);
+			return step;
+		}
+
+		Site reset() throws IOException {
+			Trees.delete(this.root.resolve(".unitofwork/discarded"));
+			try (Instance instance = new Instance(this.url).open(this.root)) {
+				instance.units.run((unit) -> {
+					instance.put("fresh/added", null);
+					BEFORE.forEach(instance::put);
+				});
 			}
-			assertThat(Instance.work(this.root)).isEmpty();
-			assertThat(Trees.names(this.root.resolve(Targets.WORK))).filteredOn((name) -> name.startsWith("process-"))
-				.hasSize(1);
-			assertThat(instance.directories.unsettled()).isEmpty();
-			return files;
+			return this;
 		}
+
+		/**
+		 * Returns the step before which the child halted, or {@code null} if it ran to
+		 * its end.
+		 */
+		String halt(String job, Object step) throws Exception {
+			try (Jvm child = Jvm.startLean(Child.class, this.url, this.root, job, step)) {
+				assertThat(child.exitCode()).as(child.output()).isIn(0, HALTED);
+				return (child.exitCode() == HALTED) ? child.awaitLine("halted ") : null;
+			}
+		}
+
+		Map<String, String> restart() throws IOException {
+			try (Instance instance = new Instance(this.url).open(this.root)) {
+				Map<String, String> files = Instance.published(this.root);
+				assertThat(files).isIn(BEFORE, AFTER, Map.of("replaced", "later", "fresh/added", "new"));
+				if (!this.url.equals("none")) {
+					assertThat(files).isEqualTo(instance.rows());
+					assertThat(instance.commitRows()).isZero();
+				}
+				assertThat(Instance.work(this.root)).isEmpty();
+				assertThat(Trees.names(this.root.resolve(Targets.WORK)))
+					.filteredOn((name) -> name.startsWith("process-"))
+					.hasSize(1);
+				assertThat(instance.directories.unsettled()).isEmpty();
+				return files;
+			}
+		}
+
 	}
 
 	static final class Child {
@@ -197,7 +230,7 @@ class CrashTests {
 					Runtime.getRuntime().halt(HALTED);
 				}
 			};
-			try (Instance instance = new Instance(args[0])) {
+			try (Instance instance = new Instance(args[0].replace(";WRITE", ";DB_CLOSE_DELAY=-1;WRITE"))) {
 				Runnable arm = () -> {
 					instance.files.hook = step::accept;
 					instance.dataSource.fault = (moment) -> Stream.of(moment).filter(SQL_STEPS::contains).forEach(step);
