@@ -22,7 +22,10 @@ public record Outcome(Status status, @Nullable Throwable failure) {
 		/** The work is undone. */
 		ROLLED_BACK,
 
-		/** The database's answer was lost: the work may or may not be committed. */
+		/**
+		 * The database's answer was lost, or DDL committed a part: the work may or may
+		 * not be committed.
+		 */
 		UNKNOWN,
 
 		/** The resource was released early, or not by a unit. */

@@ -3,8 +3,8 @@ package dev.unitofwork;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The database's answer to a commit was lost. The work may or may not be committed, so
- * look before repeating it.
+ * The database's answer to a commit was lost, or a rollback could undo only part of the
+ * work. It may or may not be committed, so look before repeating it.
  */
 public final class OutcomeUnknownException extends RuntimeException {
 

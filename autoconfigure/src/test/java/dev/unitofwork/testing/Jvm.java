@@ -58,8 +58,8 @@ public final class Jvm implements AutoCloseable {
 			.filter((entry) -> !entry.endsWith(".jar")
 					|| LEAN.matcher(Path.of(entry).getFileName().toString()).lookingAt())
 			.collect(Collectors.joining(File.pathSeparator));
-		return start(List.of("-cp", classPath, "-XX:-UsePerfData", "-XX:-BytecodeVerificationRemote"), Map.of(), main,
-				args);
+		return start(List.of("-cp", classPath, "-XX:-UsePerfData", "-XX:+UnlockDiagnosticVMOptions",
+				"-XX:-BytecodeVerificationRemote"), Map.of(), main, args);
 	}
 
 	/** Starts a child in another working directory, where any name can be a file. */
