@@ -118,8 +118,13 @@ class VerificationTests extends DirectoryFixture {
 		failToSee(instance, "/a");
 		assertThatExceptionOfType(UncheckedIOException.class).isThrownBy(() -> instance.store.exists("a"));
 		failToSee(instance, "nothing");
-		instance.dataSource.fault = (moment) -> failToSee(instance, moment.equals("after commit") ? "/a" : "nothing");
+		instance.dataSource.fault = (moment) -> {
+			if (moment.equals("after commit") && instance.units.find().isPresent()) {
+				failToSee(instance, "/a");
+			}
+		};
 		assertThatExceptionOfType(AfterCommitException.class).isThrownBy(() -> instance.commit("a", null));
+		failToSee(instance, "nothing");
 		assertSettled(instance, Map.of());
 	}
 
