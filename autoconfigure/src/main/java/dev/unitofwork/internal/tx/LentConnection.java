@@ -8,6 +8,7 @@ import javax.sql.DataSource;
 import org.springframework.jdbc.CannotGetJdbcConnectionException;
 import org.springframework.jdbc.datasource.ConnectionHandle;
 import org.springframework.jdbc.datasource.ConnectionHolder;
+import org.springframework.jdbc.datasource.SingleConnectionDataSource;
 import org.springframework.transaction.support.TransactionSynchronizationManager;
 
 /**
@@ -22,11 +23,15 @@ final class LentConnection implements Database.Lent, ConnectionHandle {
 
 	private final Connection connection;
 
+	/** For a borrower that gives it back late, as MyBatis does, and so would close it. */
+	private final DataSource unclosable;
+
 	private boolean switched;
 
 	LentConnection(DataSource dataSource, Connection connection) {
 		this.dataSource = dataSource;
 		this.connection = connection;
+		this.unclosable = new SingleConnectionDataSource(connection, true);
 		// So that a transaction that begins meanwhile does not take it for its own.
 		this.holder.setSynchronizedWithTransaction(true);
 	}
@@ -35,6 +40,10 @@ final class LentConnection implements Database.Lent, ConnectionHandle {
 	public void bind() {
 		if (!TransactionSynchronizationManager.hasResource(this.dataSource)) {
 			TransactionSynchronizationManager.bindResource(this.dataSource, this.holder);
+			// Whoever has kept the connection does not ask for it again.
+			if (this.holder.isOpen()) {
+				getConnection();
+			}
 		}
 	}
 
@@ -45,7 +54,7 @@ final class LentConnection implements Database.Lent, ConnectionHandle {
 				this.connection.setAutoCommit(true);
 				this.switched = true;
 			}
-			return this.connection;
+			return this.unclosable.getConnection();
 		}
 		catch (SQLException ex) {
 			throw new CannotGetJdbcConnectionException("Could not reuse the finished transaction's connection", ex);

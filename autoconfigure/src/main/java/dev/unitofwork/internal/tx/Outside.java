@@ -17,6 +17,7 @@ import org.springframework.transaction.TransactionStatus;
 import org.springframework.transaction.TransactionSuspensionNotSupportedException;
 import org.springframework.transaction.TransactionSystemException;
 import org.springframework.transaction.support.DefaultTransactionDefinition;
+import org.springframework.transaction.support.DefaultTransactionStatus;
 import org.springframework.transaction.support.TransactionSynchronization;
 import org.springframework.transaction.support.TransactionSynchronizationManager;
 
@@ -43,7 +44,9 @@ final class Outside implements TransactionSynchronization {
 	Outside(Manager manager, Database.@Nullable Lent lent) {
 		this.manager = manager;
 		this.status = manager.delegate().getTransaction(NOT_SUPPORTED);
-		this.lent = TransactionSynchronizationManager.isSynchronizationActive() ? lent : null;
+		// In a wider scope, a borrower could keep the connection beyond the loan.
+		this.lent = (this.status instanceof DefaultTransactionStatus known && known.isNewSynchronization()) ? lent
+				: null;
 		if (TransactionSynchronizationManager.isSynchronizationActive()) {
 			TransactionSynchronizationManager.registerSynchronization(this);
 		}

@@ -19,11 +19,14 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 import org.springframework.jdbc.datasource.DataSourceTransactionManager;
+import org.springframework.jdbc.datasource.DataSourceUtils;
 import org.springframework.jdbc.datasource.DriverManagerDataSource;
 import org.springframework.jdbc.datasource.LazyConnectionDataSourceProxy;
 import org.springframework.mock.web.MockHttpServletRequest;
 import org.springframework.orm.jpa.support.OpenEntityManagerInViewInterceptor;
 import org.springframework.transaction.TransactionDefinition;
+import org.springframework.transaction.support.TransactionSynchronization;
+import org.springframework.transaction.support.TransactionSynchronizationManager;
 import org.springframework.util.Assert;
 import org.springframework.web.context.request.ServletWebRequest;
 import org.springframework.web.context.request.WebRequest;
@@ -104,6 +107,34 @@ class ConnectionPoolTests {
 			});
 			assertThat(db.rows()).containsExactlyInAnyOrder("body true", "afterCommit", "release true", "onRollback",
 					"release false");
+			db.reset();
+		}
+	}
+
+	@ParameterizedTest
+	@CsvSource({ "JDBC,true", "JPA,true", "JPA,false" })
+	void aBorrowerMayKeepTheConnectionUntilItsScopeEnds(Db.Kind kind, boolean guest) throws IOException {
+		try (Db db = new Db(kind)) {
+			Runnable call = () -> db.units.run((unit) -> unit.afterCommit(() -> {
+				// As MyBatis does.
+				Connection kept = DataSourceUtils.getConnection(db.dataSource);
+				TransactionSynchronizationManager.registerSynchronization(new TransactionSynchronization() {
+
+					@Override
+					public void beforeCompletion() {
+						DataSourceUtils.releaseConnection(kept, db.dataSource);
+					}
+
+				});
+				db.units.run((next) -> db.insert("a"));
+				db.jdbc.update("INSERT INTO item (name) VALUES ('b')");
+				kept.createStatement().execute("INSERT INTO item (name) VALUES ('c')");
+			}));
+			inView(db, () -> {
+				(guest ? (Runnable) () -> db.inTransaction(call) : call).run();
+				db.inTransaction(() -> db.insert("d"));
+			});
+			assertThat(db.rows()).containsExactly("a", "b", "c", "d");
 			db.reset();
 		}
 	}
