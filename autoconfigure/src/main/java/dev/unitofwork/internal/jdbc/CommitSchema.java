@@ -36,6 +36,10 @@ final class CommitSchema {
 		this.when = when;
 	}
 
+	boolean isInitialized() {
+		return this.done;
+	}
+
 	void initialize() {
 		if (!this.done) {
 			this.tables.ofManagers().forEach(this::initialize);

@@ -20,6 +20,8 @@ import dev.unitofwork.internal.core.CommitLog;
 import dev.unitofwork.internal.core.Databases;
 import dev.unitofwork.internal.core.Text;
 
+import org.springframework.beans.factory.BeanCreationException;
+
 /**
  * The table {@code unitofwork_commit}, in each of the application's databases.
  */
@@ -51,6 +53,9 @@ public final class JdbcCommitLog implements CommitLog {
 
 	@Override
 	public void requireUsable(DataSource dataSource) {
+		if (!this.schema.isInitialized()) {
+			initialize(); // it was put off, and a bean stages files during the start
+		}
 		if (CommitTables.sharesItsConnection(dataSource)) {
 			throw new IllegalStateException("Files cannot be staged on a SingleConnectionDataSource: recovery needs a "
 					+ "connection of its own, and would end a running transaction on the shared one. Use a pool");
@@ -168,15 +173,22 @@ public final class JdbcCommitLog implements CommitLog {
 
 	/** Works on the table of each group of rows, until none are left in the set. */
 	private List<SQLException> onTablesOf(Set<Row> rows, TableWork work) {
-		return this.tables.visit(this.tables.likelyFirst(rows.stream().map(Row::database)), () -> !rows.isEmpty(),
-				(visit) -> {
-					for (List<Row> group : rows.stream().collect(Collectors.groupingBy(Row::database)).values()) {
-						CommitTable table = visit.find(group.get(0).database());
-						if (table != null) {
-							work.run(table, group);
-						}
-					}
-				});
+		List<DataSource> dataSources;
+		try {
+			dataSources = rows.isEmpty() ? List.of() : this.tables.likelyFirst(rows.stream().map(Row::database));
+		}
+		catch (BeanCreationException ex) {
+			// A directory that is opened for a bean which the manager needs.
+			return List.of(new SQLException("The transaction manager is not there yet", ex));
+		}
+		return this.tables.visit(dataSources, () -> !rows.isEmpty(), (visit) -> {
+			for (List<Row> group : rows.stream().collect(Collectors.groupingBy(Row::database)).values()) {
+				CommitTable table = visit.find(group.get(0).database());
+				if (table != null) {
+					work.run(table, group);
+				}
+			}
+		});
 	}
 
 	@FunctionalInterface

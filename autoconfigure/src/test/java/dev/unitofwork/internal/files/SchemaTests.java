@@ -25,10 +25,12 @@ import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.mockito.Mockito;
 
 import org.springframework.boot.autoconfigure.AutoConfigurations;
 import org.springframework.boot.flyway.autoconfigure.FlywayAutoConfiguration;
+import org.springframework.boot.hibernate.autoconfigure.HibernateJpaAutoConfiguration;
 import org.springframework.boot.jdbc.autoconfigure.DataSourceAutoConfiguration;
 import org.springframework.boot.jdbc.autoconfigure.DataSourceInitializationAutoConfiguration;
 import org.springframework.boot.jdbc.autoconfigure.DataSourceTransactionManagerAutoConfiguration;
@@ -98,10 +100,15 @@ class SchemaTests {
 		});
 	}
 
-	@Test
-	void aMigrationMayItselfNeedTheDirectory() {
+	@ParameterizedTest
+	@ValueSource(booleans = { false, true })
+	void aMigrationMayItselfNeedTheDirectory(boolean jpa) {
 		runner(Db.Kind.H2.newDatabase() + ";USER=sa", FLYWAY + " spring.datasource.username=sa")
+			.withConfiguration(
+					jpa ? AutoConfigurations.of(HibernateJpaAutoConfiguration.class) : AutoConfigurations.of())
 			.withBean(FlywayCallback.class)
+			.withBean(Seeds.class)
+
 			.run((context) -> {
 				stage(context);
 				assertThat(context.getBean(JdbcTemplate.class).queryForList("SELECT * FROM note")).isEmpty();
@@ -189,6 +196,14 @@ class SchemaTests {
 	}
 
 	record Injects(StagedDirectory store, JdbcTemplate jdbc) {
+	}
+
+	static class Seeds {
+
+		Seeds(StagedDirectory store, Units units) {
+			units.run((unit) -> store.write("seed", new byte[1]));
+		}
+
 	}
 
 	static class Opens {
