@@ -59,7 +59,7 @@ final class Result implements Consumer<Throwable> {
 			this.undoFrom = partial.steps();
 			failure = new OutcomeUnknownException(
 					"The work of " + this.unit.describe() + " was rolled back only in part: " + partial.cause()
-							+ " had committed all before it. Look before you repeat it, and run such "
+							+ " has, or may have, committed all before it. Look before you repeat it, and run such "
 							+ "statements outside the unit",
 					Failures.same(failure, this.first) ? null : failure);
 			if (this.first == null && this.unit.isGuest()) {

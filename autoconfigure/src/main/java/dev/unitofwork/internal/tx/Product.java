@@ -27,9 +27,13 @@ enum Product {
 	},
 
 	MYSQL("(?!(CREATE( OR REPLACE)?|DROP) TEMPORARY)" + Words.DDL
-			+ "|TRUNCATE|LOCK TABLES?|(ANALYZE|OPTIMIZE|REPAIR) TABLE|FLUSH|START TRANSACTION|BEGIN(?! NOT)") {
+			+ "|TRUNCATE|LOCK TABLES?|(ANALYZE|CHECK|OPTIMIZE|REPAIR) TABLE|FLUSH|START TRANSACTION|BEGIN(?! NOT)") {
 
 		private static final int WRITE_CONFLICT = 1020;
+
+		private static final int PARSE_ERROR = 1064;
+
+		private static final int SYNTAX_ERROR = 1149;
 
 		private static final int LOCK_TIMEOUT = 1205;
 
@@ -49,9 +53,17 @@ enum Product {
 			};
 		}
 
+		@Override
+		boolean isSyntaxError(SQLException failure) {
+			// Many errors that come later have the same state.
+			return failure.getErrorCode() == PARSE_ERROR || failure.getErrorCode() == SYNTAX_ERROR;
+		}
+
 	},
 
-	H2("(?!ALTER SEQUENCE|.*\\bTRANSACTIONAL\\b)" + Words.DDL + "|TRUNCATE|ANALYZE|COMMENT"), HSQLDB(Words.DDL),
+	H2("(?!ALTER SEQUENCE|.*\\bTRANSACTIONAL\\b)" + Words.DDL + "|TRUNCATE|ANALYZE|COMMENT|SET MODE"),
+
+	HSQLDB(Words.DDL),
 
 	ORACLE(Words.DDL + "|TRUNCATE|ANALYZE|COMMENT"),
 
@@ -73,7 +85,7 @@ enum Product {
 	SQLITE(Words.NONE) {
 		@Override
 		boolean rollsBackFor(SQLException failure, Connection connection) {
-			return Product.ask(connection, (statement) -> !statement.execute("BEGIN"), false);
+			return attempt(connection, "BEGIN");
 		}
 	},
 
@@ -83,7 +95,7 @@ enum Product {
 	private final Pattern committing;
 
 	Product(String committing) {
-		this.committing = Words.startingWith(committing + "|COMMIT");
+		this.committing = Words.startingWith(committing + "|COMMIT|SET AUTOCOMMIT(?=[\\s=]+(1|ON|TRUE))");
 	}
 
 	static Product of(String name) {
@@ -103,6 +115,20 @@ enum Product {
 	boolean rollsBackFor(SQLException failure, Connection connection) {
 		return failure instanceof SQLTransactionRollbackException
 				|| String.valueOf(failure.getSQLState()).startsWith("40");
+	}
+
+	boolean isSyntaxError(SQLException failure) {
+		return String.valueOf(failure.getSQLState()).startsWith("4200");
+	}
+
+	/** Whether a batch goes on after an error, and tells of only one. */
+	boolean hidesErrorsInBatches() {
+		return this == MYSQL;
+	}
+
+	/** Runs a statement, and returns whether that worked. */
+	static boolean attempt(Connection connection, String sql) {
+		return ask(connection, (statement) -> !statement.execute(sql), false);
 	}
 
 	/** Returns the first word of a statement, if that commits the transaction. */

@@ -11,13 +11,20 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Hears what passes through a transaction's connection, and tells the unit when the
- * database has ended that transaction early. It costs no round trip while nothing fails.
- * Only the transaction's thread uses it.
+ * database has ended that transaction early. But for a batch on MySQL, it costs no round
+ * trip while nothing fails. Only the transaction's thread uses it.
  */
 final class Watch {
 
 	/** The starts of nearly all statements, none of which ends a transaction. */
 	private static final List<String> ORDINARY = List.of("SELECT", "INSERT", "UPDATE", "DELETE");
+
+	private static final String BY_THE_DATABASE = "the database ended its transaction, as it does after a deadlock, "
+			+ "and the exception was caught. Let it pass, and retry the whole unit";
+
+	private static final String AUTO_COMMIT = "auto-commit, which it had switched on,";
+
+	private static final String SAVEPOINT = "SAVEPOINT unitofwork_batch";
 
 	private static final String BY_HAND = "its connection was rolled back by hand";
 
@@ -29,6 +36,11 @@ final class Watch {
 	private boolean written;
 
 	private boolean ending;
+
+	private boolean autoCommit;
+
+	/** Whether a savepoint stands that only the end of the transaction can take away. */
+	private boolean marked;
 
 	private @Nullable Doom doom;
 
@@ -60,14 +72,18 @@ final class Watch {
 		for (int i = 0; i < ORDINARY.size(); i++) {
 			if (sql.regionMatches(true, 0, ORDINARY.get(i), 0, ORDINARY.get(i).length())) {
 				this.written |= i > 0;
+				if (this.autoCommit) {
+					committedBy(AUTO_COMMIT);
+				}
 				return;
 			}
 		}
+		this.marked = false;
 		// DDL commits before it runs, but after it was parsed.
-		boolean parsed = failure == null || !String.valueOf(failure.getSQLState()).startsWith("4200");
+		boolean parsed = failure == null || !product(connection).isSyntaxError(failure);
 		String word = parsed ? product(connection).commitsAt(sql).orElse(null) : null;
 		if (word != null) {
-			committedBy("its " + word + " statement");
+			committedBy("its " + ((failure != null) ? "failed " : "") + word + " statement");
 		}
 		else if (failure == null && Product.isRollback(sql)) {
 			doom(BY_HAND, null);
@@ -80,10 +96,35 @@ final class Watch {
 	void failed(SQLException failure, Connection connection) {
 		for (Throwable each : (this.unit != null) ? failure : List.<Throwable>of()) {
 			if (each instanceof SQLException error && product(connection).rollsBackFor(error, connection)) {
-				doom("the database ended its transaction, as it does after a deadlock, and the exception was caught. "
-						+ "Let it pass, and retry the whole unit", failure);
+				doom(BY_THE_DATABASE, failure);
 				return;
 			}
+		}
+	}
+
+	/** Costs one round trip in a transaction, where a batch could hide a deadlock. */
+	void beforeBatch(Connection connection) {
+		if (this.unit != null && !this.marked && product(connection).hidesErrorsInBatches()) {
+			this.marked = Product.attempt(connection, SAVEPOINT);
+		}
+	}
+
+	void batchFailed(SQLException failure, Connection connection) {
+		if (this.marked && !Product.attempt(connection, "RELEASE " + SAVEPOINT)) {
+			doom(BY_THE_DATABASE, failure);
+		}
+		this.marked = false;
+	}
+
+	/** Releasing a savepoint, or going back to one, drops those that were taken later. */
+	void savepointEnded() {
+		this.marked = false;
+	}
+
+	void autoCommitSet(boolean on) {
+		this.autoCommit = on && !this.ending;
+		if (this.autoCommit) {
+			committedBy(AUTO_COMMIT);
 		}
 	}
 
@@ -101,6 +142,7 @@ final class Watch {
 
 	private void committedBy(String cause) {
 		if (this.unit != null) {
+			this.marked = false;
 			this.unit.committedSoFar(cause, this.written);
 			this.written = false;
 		}

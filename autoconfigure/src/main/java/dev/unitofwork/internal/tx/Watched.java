@@ -11,6 +11,7 @@ import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.sql.Savepoint;
 import java.sql.Statement;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
@@ -125,12 +126,20 @@ final class Watched implements InvocationHandler {
 			return null;
 		}
 		Object result = call(method, args, List.of());
+		Watch watch = this.origin.watch;
 		if (name.equals("commit")) {
-			this.origin.watch.committed();
+			watch.committed();
 		}
-		else if (name.equals("rollback") && first == null) {
-			this.origin.watch.rolledBack();
+		else if (name.equals("setAutoCommit")) {
+			watch.autoCommitSet(Boolean.TRUE.equals(first));
 		}
+		else if (first instanceof Savepoint) {
+			watch.savepointEnded();
+		}
+		else if (name.equals("rollback")) {
+			watch.rolledBack();
+		}
+
 		return (result instanceof Statement && !name.equals("unwrap"))
 				? wrap(result, this.origin, (first instanceof String prepared) ? List.of(prepared) : List.of())
 				: result;
@@ -151,9 +160,23 @@ final class Watched implements InvocationHandler {
 			this.sql = (this.sql instanceof ArrayList) ? this.sql : new ArrayList<>(this.sql);
 			this.sql.add(text);
 		}
+		if (name.startsWith("execute") && name.endsWith("Batch")) {
+			return batch(method, running);
+		}
 		Object result = call(method, args, running);
 		return (result instanceof ResultSet && this.origin.watch.mayFailWhileReading(statement, this.origin.connection))
 				? wrap(result, this.origin, List.of()) : result;
+	}
+
+	private @Nullable Object batch(Method method, List<String> running) throws Throwable {
+		this.origin.watch.beforeBatch(this.origin.connection);
+		try {
+			return call(method, null, running);
+		}
+		catch (SQLException ex) {
+			this.origin.watch.batchFailed(ex, this.origin.connection);
+			throw ex;
+		}
 	}
 
 	private @Nullable Object call(Method method, @Nullable Object @Nullable [] args, List<String> running)

@@ -3,7 +3,9 @@ package dev.unitofwork.internal.tx;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.sql.Connection;
 import java.sql.SQLException;
+import java.sql.Savepoint;
 import java.util.List;
 import java.util.stream.Stream;
 
@@ -128,6 +130,31 @@ class EndedTransactionTests {
 			}));
 		}
 		assertThat(Folders.contents(root, (name) -> !name.startsWith("."))).containsOnlyKeys("old");
+	}
+
+	@Test
+	void aDeadlockBehindAnotherErrorInABatchCommitsNothing() throws SQLException {
+		Assumptions.assumeTrue(this.kind.isMariaDb() || this.kind.driver.equals("h2"), "its batches stop at an error");
+		try (Deadlock deadlock = new Deadlock(db)) {
+			assertRolledBack(run((unit) -> deadlock.lose(db.jdbc::update,
+					() -> db.jdbc.batchUpdate("INSERT INTO item (name) VALUES ('before')", Deadlock.update(2)))));
+		}
+	}
+
+	@Test
+	void caughtErrorsInBatchesAloneStillCommit() {
+		Runnable failing = () -> assertThatThrownBy(() -> db.jdbc.batchUpdate("INSERT INTO item (name) VALUES (?)",
+				List.of(new Object[] { "before" }, new Object[] { "before" })))
+			.isInstanceOf(DataIntegrityViolationException.class);
+		assertThat(run((unit) -> {
+			failing.run();
+			Connection connection = DataSourceUtils.getConnection(db.dataSource);
+			Savepoint savepoint = connection.setSavepoint();
+			db.jdbc.batchUpdate("DELETE FROM item", "DELETE FROM item");
+			connection.rollback(savepoint);
+			failing.run();
+		})).isNull();
+		assertThat(db.rows()).containsExactly("before", "later");
 	}
 
 	@Test

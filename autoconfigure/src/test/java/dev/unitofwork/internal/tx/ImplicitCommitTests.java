@@ -21,6 +21,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 import org.springframework.boot.test.system.CapturedOutput;
 import org.springframework.boot.test.system.OutputCaptureExtension;
+import org.springframework.jdbc.datasource.DataSourceUtils;
 import org.springframework.util.Assert;
 
 import static org.assertj.core.api.Assertions.assertThat;
@@ -46,6 +47,8 @@ class ImplicitCommitTests {
 			MARIADB_JPA | ALTER TABLE scratch ADD m INT              | true
 			MARIADB     | CREATE TEMPORARY TABLE other (n INT)       | false
 			MARIADB     | CREATE TABLE scratch (n INT)               | true
+			MARIADB     | ALTER TABLE scratch DROP COLUMN missing    | true
+			MARIADB     | CHECK TABLE scratch                        | true
 			MYSQL       | CREATE nonsense                            | false
 			H2          | TRUNCATE TABLE scratch                     | true
 			H2_JPA      | DROP TABLE scratch                         | true
@@ -81,6 +84,20 @@ class ImplicitCommitTests {
 				this.earlier.assertWas(Outcome.Status.ROLLED_BACK);
 			}
 			db.reset();
+		}
+	}
+
+	@Test
+	void soDoesAutoCommitThatIsSwitchedOn() throws IOException {
+		try (Db db = new Db(Db.Kind.H2)) {
+			assertThatThrownBy(() -> db.units.run((unit) -> {
+				DataSourceUtils.getConnection(db.dataSource).setAutoCommit(true);
+				this.earlier.watch(unit);
+				db.insert("a");
+				throw this.failure;
+			})).hasStackTraceContaining("only in part");
+			assertThat(db.rows()).containsExactly("a");
+			assertThat(this.earlier.events).containsExactly("unknown", "UNKNOWN");
 		}
 	}
 
