@@ -230,7 +230,7 @@ class CrashTests {
 					Runtime.getRuntime().halt(HALTED);
 				}
 			};
-			try (Instance instance = new Instance(args[0].replace(";WRITE", ";DB_CLOSE_DELAY=-1;WRITE"))) {
+			try (Instance instance = new Instance(args[0])) {
 				Runnable arm = () -> {
 					instance.files.hook = step::accept;
 					instance.dataSource.fault = (moment) -> Stream.of(moment).filter(SQL_STEPS::contains).forEach(step);
