@@ -10,7 +10,6 @@ import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.actuate.autoconfigure.endpoint.condition.ConditionalOnAvailableEndpoint;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
-import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 
@@ -27,7 +26,7 @@ public final class HandlesEndpointAutoConfiguration {
 	static final class EndpointConfiguration {
 
 		@Bean
-		@ConditionalOnMissingBean
+		@ConditionalOnNoReplacement(HandlesEndpoint.class)
 		HandlesEndpoint handlesEndpoint(Tracker tracker, ObjectProvider<UnsettledCommit.Source> commits) {
 			return new HandlesEndpoint(tracker, UnsettledCommit.Source.of(commits), Clock.systemUTC());
 		}

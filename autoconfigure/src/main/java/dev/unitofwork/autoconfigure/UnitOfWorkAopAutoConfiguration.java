@@ -4,20 +4,19 @@ import dev.unitofwork.Units;
 import dev.unitofwork.internal.aop.Planner;
 import dev.unitofwork.internal.aop.UnitAdvisor;
 import dev.unitofwork.internal.aop.UnitChecks;
+import dev.unitofwork.internal.core.DefaultUnits;
 import dev.unitofwork.internal.core.Publishers;
 import dev.unitofwork.internal.core.TransactionRules;
 
 import org.springframework.aop.config.AopConfigUtils;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.beans.factory.config.BeanDefinition;
-import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.beans.factory.support.BeanDefinitionRegistry;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Import;
 import org.springframework.context.annotation.ImportBeanDefinitionRegistrar;
 import org.springframework.context.annotation.Role;
-import org.springframework.core.Ordered;
 import org.springframework.core.env.Environment;
 import org.springframework.core.type.AnnotationMetadata;
 
@@ -31,22 +30,21 @@ public final class UnitOfWorkAopAutoConfiguration {
 
 	@Bean
 	@Role(BeanDefinition.ROLE_INFRASTRUCTURE)
-	static UnitAdvisor unitOfWorkAdvisor(ObjectProvider<Planner> planner, Environment environment) {
-		return new UnitAdvisor(planner::getObject,
-				environment.getProperty("unitofwork.order", Integer.class, Ordered.LOWEST_PRECEDENCE - 1));
+	static UnitAdvisor unitOfWorkAdvisor() {
+		return new UnitAdvisor();
 	}
 
 	@Bean
 	@Role(BeanDefinition.ROLE_INFRASTRUCTURE)
-	static UnitChecks unitOfWorkChecks(ConfigurableListableBeanFactory beans, ObjectProvider<Planner> planner) {
-		return new UnitChecks(beans, planner::getObject);
+	static UnitChecks unitOfWorkChecks() {
+		return new UnitChecks();
 	}
 
-	@Bean
-	Planner unitOfWorkPlanner(Units units, ObjectProvider<TransactionRules> rules,
+	@Bean(Planner.BEAN_NAME)
+	Planner unitOfWorkPlanner(Units units, DefaultUnits.Factory own, ObjectProvider<TransactionRules> rules,
 			ObjectProvider<Publishers> publishers, Environment environment) {
-		return new Planner(units, rules.getIfAvailable(() -> TransactionRules.NONE), publishers.getIfAvailable(),
-				environment);
+		return new Planner(units, own.create(), rules.getIfAvailable(() -> TransactionRules.NONE),
+				publishers.getIfAvailable(), environment);
 	}
 
 	/** Boot registers no proxy creator where {@code spring.aop.auto} is off. */

@@ -9,6 +9,7 @@ import dev.unitofwork.Units;
 import dev.unitofwork.internal.beans.ShutdownLifecycle;
 import dev.unitofwork.internal.core.Collected;
 import dev.unitofwork.internal.core.CurrentRequest;
+import dev.unitofwork.internal.core.CurrentRequests;
 import dev.unitofwork.internal.core.DefaultRegistries;
 import dev.unitofwork.internal.core.DefaultUnits;
 import dev.unitofwork.internal.core.Housekeeper;
@@ -18,13 +19,14 @@ import dev.unitofwork.internal.core.Tracker;
 import dev.unitofwork.internal.core.Transactions;
 import dev.unitofwork.internal.core.UnitObserver;
 
+import org.springframework.beans.factory.BeanFactory;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
-import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
 import org.springframework.boot.context.properties.EnableConfigurationProperties;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.DependsOn;
+import org.springframework.context.annotation.Lazy;
 
 /**
  * Units and registries.
@@ -35,14 +37,15 @@ import org.springframework.context.annotation.DependsOn;
 public final class UnitOfWorkAutoConfiguration {
 
 	@Bean
-	Tracker unitOfWorkTracker(UnitOfWorkProperties properties, Housekeeper housekeeper) {
+	Tracker unitOfWorkTracker(UnitOfWorkProperties properties, Housekeeper housekeeper, BeanFactory beans) {
 		Duration threshold = properties.leaks().threshold();
-		Tracker tracker = new Tracker(new Settings(properties.maxHandles(),
-				properties.afterCommitFailure() == UnitOfWorkProperties.AfterCommitFailure.LOG, threshold,
-				properties.leaks().origins()), new CommonsLogs());
-		housekeeper.every(Collections.min(List.of(threshold.dividedBy(4), Duration.ofSeconds(30))), "leaks",
-				tracker.leaks()::sweep);
-		return tracker;
+		Duration period = Collections.min(List.of(threshold.dividedBy(4), Duration.ofSeconds(30)));
+		return new Tracker(
+				new Settings(properties.maxHandles(),
+						properties.afterCommitFailure() == UnitOfWorkProperties.AfterCommitFailure.LOG, threshold,
+						properties.leaks().origins()),
+				new CommonsLogs(), Ancestors.find(beans, "unitOfWorkTracker", Tracker.class),
+				(leaks) -> housekeeper.every(period, "leaks", leaks::sweep));
 	}
 
 	@Bean
@@ -62,19 +65,32 @@ public final class UnitOfWorkAutoConfiguration {
 	}
 
 	@Bean
-	@ConditionalOnMissingBean
-	@DependsOn("unitOfWorkShutdown")
-	Units unitOfWorkUnits(Tracker tracker, ObjectProvider<Transactions.Source> transactions,
-			ObjectProvider<UnitObserver> observer) {
-		return new DefaultUnits(tracker, transactions.getIfAvailable(() -> (options) -> Transactions.NONE),
-				observer.getIfAvailable(() -> UnitObserver.NONE));
+	DefaultUnits.Factory unitOfWorkUnitsFactory(Tracker tracker, ObjectProvider<Transactions.Source> transactions,
+			ObjectProvider<UnitObserver> observer, BeanFactory beans) {
+		return new DefaultUnits.Factory(tracker, transactions.getIfAvailable(() -> (options) -> Transactions.NONE),
+				observer.getIfAvailable(() -> UnitObserver.NONE),
+				Ancestors.find(beans, "unitOfWorkUnitsFactory", DefaultUnits.Factory.class));
 	}
 
 	@Bean
-	@ConditionalOnMissingBean
+	@ConditionalOnNoReplacement(Units.class)
 	@DependsOn("unitOfWorkShutdown")
-	Registries unitOfWorkRegistries(Tracker tracker, Collected collected, ObjectProvider<CurrentRequest> request) {
-		return new DefaultRegistries(tracker, collected, request.getIfAvailable(() -> () -> null));
+	Units unitOfWorkUnits(DefaultUnits.Factory factory) {
+		return factory.create();
+	}
+
+	@Bean
+	@Lazy(false)
+	CurrentRequests unitOfWorkCurrentRequests(ObjectProvider<CurrentRequest> own, BeanFactory beans) {
+		return new CurrentRequests(own.getIfAvailable(),
+				Ancestors.find(beans, "unitOfWorkCurrentRequests", CurrentRequests.class));
+	}
+
+	@Bean
+	@ConditionalOnNoReplacement(Registries.class)
+	@DependsOn("unitOfWorkShutdown")
+	Registries unitOfWorkRegistries(Tracker tracker, Collected collected, CurrentRequests requests) {
+		return new DefaultRegistries(tracker, collected, requests::registry);
 	}
 
 }

@@ -7,14 +7,17 @@ import dev.unitofwork.beans.Prototypes;
 import dev.unitofwork.internal.beans.BeanRegistries;
 import dev.unitofwork.internal.beans.Creations;
 import dev.unitofwork.internal.beans.DefaultPrototypes;
+import dev.unitofwork.internal.beans.Destructions;
+import dev.unitofwork.internal.beans.InjectionSite;
 import dev.unitofwork.internal.beans.UnitBeanScope;
 import dev.unitofwork.internal.core.Collected;
 import dev.unitofwork.internal.core.Tracker;
 
+import org.springframework.beans.factory.InjectionPoint;
 import org.springframework.beans.factory.config.BeanDefinition;
+import org.springframework.beans.factory.config.BeanFactoryPostProcessor;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
-import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Primary;
 import org.springframework.context.annotation.Role;
@@ -27,7 +30,10 @@ import org.springframework.context.annotation.Scope;
 @ConditionalOnUnitOfWork
 public final class UnitOfWorkBeansAutoConfiguration {
 
-	@Bean
+	// No post-processor of ours has a parameter. A search by type that early would make
+	// factory beans, and all that they need, before properties can be bound.
+
+	@Bean(Creations.BEAN_NAME)
 	@Role(BeanDefinition.ROLE_INFRASTRUCTURE)
 	static Creations unitOfWorkCreations() {
 		return new Creations();
@@ -35,26 +41,39 @@ public final class UnitOfWorkBeansAutoConfiguration {
 
 	@Bean
 	@Role(BeanDefinition.ROLE_INFRASTRUCTURE)
-	static UnitBeanScope unitOfWorkScope(ConfigurableListableBeanFactory beans, Creations creations) {
-		return new UnitBeanScope(beans, creations);
+	static Destructions unitOfWorkDestructions() {
+		return new Destructions();
 	}
 
 	@Bean
-	@ConditionalOnMissingBean
+	@Role(BeanDefinition.ROLE_INFRASTRUCTURE)
+	static BeanFactoryPostProcessor unitOfWorkScope() {
+		return UnitBeanScope::registerWith;
+	}
+
+	@Bean(name = InjectionSite.BEAN_NAME, autowireCandidate = false)
+	@Scope(BeanDefinition.SCOPE_PROTOTYPE)
+	static InjectionSite unitOfWorkInjectionSite(InjectionPoint point) {
+		return new InjectionSite(point);
+	}
+
+	@Bean
+	@ConditionalOnNoReplacement(Prototypes.class)
+
 	Prototypes unitOfWorkPrototypes(ConfigurableListableBeanFactory beans, Creations creations) {
 		return new DefaultPrototypes(beans, creations);
 	}
 
 	@Bean
-	BeanRegistries unitOfWorkBeanRegistries(ConfigurableListableBeanFactory beans, Creations creations, Tracker tracker,
-			Collected collected, Registries registries) {
-		return new BeanRegistries(beans, creations, tracker, collected, registries);
+	BeanRegistries unitOfWorkBeanRegistries(ConfigurableListableBeanFactory beans, Creations creations,
+			Destructions destructions, Tracker tracker, Collected collected, Registries registries) {
+		return new BeanRegistries(beans, creations, destructions, tracker, collected, registries);
 	}
 
 	@Bean
 	@Scope(BeanDefinition.SCOPE_PROTOTYPE)
 	@Primary
-	@ConditionalOnMissingBean(ignored = ManualRegistry.class)
+	@ConditionalOnNoReplacement(value = DisposalRegistry.class, ignored = ManualRegistry.class)
 	DisposalRegistry disposalRegistry(BeanRegistries registries) {
 		return registries.forInjection();
 	}

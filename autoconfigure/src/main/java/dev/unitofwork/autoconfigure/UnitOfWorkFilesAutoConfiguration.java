@@ -15,6 +15,7 @@ import dev.unitofwork.internal.jdbc.AfterMigrations;
 import dev.unitofwork.internal.jdbc.JdbcCommitLog;
 import dev.unitofwork.resource.TempFiles;
 
+import org.springframework.beans.factory.BeanFactory;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
@@ -41,30 +42,30 @@ public final class UnitOfWorkFilesAutoConfiguration {
 		UnitOfWorkProperties.Temp temp = properties.temp();
 		String root = temp.root();
 		return new DefaultTempFiles(
-				(root != null && !root.isBlank()) ? Path.of(root)
+				(root != null && !root.isBlank()) ? FolderProperties.of("unitofwork.temp.root", root)
 						: Path.of(System.getProperty("java.io.tmpdir"),
 								"unitofwork-" + System.getProperty("user.name").replaceAll("\\W", "_")),
 				temp.keepOnFailure(), temp.unzip().maxEntries(), temp.unzip().maxSize().toBytes());
 	}
 
 	@Bean
-	@ConditionalOnMissingBean(StagedDirectories.class)
+	@ConditionalOnNoReplacement(StagedDirectories.class)
 	DefaultStagedDirectories unitOfWorkStagedDirectories(Units units, ObjectProvider<CommitLog> log,
-			Housekeeper housekeeper, UnitOfWorkProperties properties) {
+			Housekeeper housekeeper, UnitOfWorkProperties properties, BeanFactory beans) {
 		UnitOfWorkProperties.Files files = properties.files();
 		return new DefaultStagedDirectories(units, log.getIfAvailable(() -> CommitLog.NONE), housekeeper,
-				new DirectorySettings(files.lockTimeout(), files.recoveryInterval(), files.keepDiscarded()));
+				new DirectorySettings(files.lockTimeout(), files.recoveryInterval(), files.keepDiscarded()),
+				Ancestors.find(beans, "unitOfWorkStagedDirectories", DefaultStagedDirectories.class));
 	}
 
 	@Bean
 	@Lazy(false)
-	@ConditionalOnMissingBean
+	@ConditionalOnNoReplacement(StagedDirectory.class)
 	@ConditionalOnProperty("unitofwork.files.root")
-
 	StagedDirectory unitOfWorkStagedDirectory(StagedDirectories directories, UnitOfWorkProperties properties) {
 		String root = properties.files().root();
 		Assert.state(root != null && !root.isBlank(), "unitofwork.files.root must name a directory");
-		return directories.open(Path.of(root));
+		return directories.open(FolderProperties.of("unitofwork.files.root", root));
 	}
 
 	@Configuration(proxyBeanMethods = false)

@@ -10,10 +10,13 @@ import io.micrometer.observation.ObservationRegistry;
 
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
-import org.springframework.boot.autoconfigure.condition.ConditionalOnBooleanProperty;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Condition;
+import org.springframework.context.annotation.ConditionContext;
+import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Configuration;
+import org.springframework.core.type.AnnotatedTypeMetadata;
 
 /**
  * Meters and observations.
@@ -35,12 +38,21 @@ public final class UnitOfWorkMicrometerAutoConfiguration {
 
 	@Configuration(proxyBeanMethods = false)
 	@ConditionalOnClass(ObservationRegistry.class)
-	@ConditionalOnBooleanProperty("unitofwork.observations.enabled")
+	@Conditional(OnObservationsCondition.class)
 	static final class ObservationConfiguration {
 
 		@Bean
 		UnitObserver unitOfWorkObserver(ObjectProvider<ObservationRegistry> registry) {
 			return new UnitObservations(() -> registry.getIfUnique(() -> ObservationRegistry.NOOP));
+		}
+
+	}
+
+	static final class OnObservationsCondition implements Condition {
+
+		@Override
+		public boolean matches(ConditionContext context, AnnotatedTypeMetadata metadata) {
+			return Switches.isOn(context.getEnvironment(), "unitofwork.observations.enabled", false);
 		}
 
 	}

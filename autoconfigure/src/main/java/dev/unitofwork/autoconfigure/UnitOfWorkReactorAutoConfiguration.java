@@ -3,16 +3,19 @@ package dev.unitofwork.autoconfigure;
 import dev.unitofwork.internal.core.Publishers;
 import dev.unitofwork.internal.core.Tracker;
 import dev.unitofwork.internal.core.TransactionRules;
+import dev.unitofwork.internal.reactive.ReactiveRegistryParameters;
 import dev.unitofwork.internal.reactive.ReactorPublishers;
 import dev.unitofwork.internal.reactive.WebFluxSupport;
 import reactor.core.publisher.Mono;
 
 import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.beans.factory.config.BeanDefinition;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
+import org.springframework.context.annotation.Role;
 import org.springframework.core.Ordered;
 import org.springframework.core.annotation.Order;
 import org.springframework.web.reactive.config.WebFluxConfigurer;
@@ -39,6 +42,12 @@ public final class UnitOfWorkReactorAutoConfiguration {
 		@Order(Ordered.HIGHEST_PRECEDENCE)
 		WebFluxSupport unitOfWorkWebFluxSupport(Tracker tracker) {
 			return new WebFluxSupport(tracker);
+		}
+
+		@Bean
+		@Role(BeanDefinition.ROLE_INFRASTRUCTURE)
+		static ReactiveRegistryParameters unitOfWorkRegistryParameters() {
+			return new ReactiveRegistryParameters();
 		}
 
 	}

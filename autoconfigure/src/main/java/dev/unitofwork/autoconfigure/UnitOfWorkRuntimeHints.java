@@ -24,6 +24,7 @@ final class UnitOfWorkRuntimeHints implements RuntimeHintsRegistrar {
 	private static final List<String> OPTIONAL = List.of("org.springframework.jdbc.datasource.ConnectionHolder",
 			"org.springframework.orm.jpa.EntityManagerHolder", "jakarta.persistence.EntityManager",
 			"org.hibernate.Session", "org.postgresql.core.BaseConnection",
+			"org.eclipse.jetty.ee10.servlet.ServletContextRequest",
 			"org.eclipse.jetty.ee11.servlet.ServletContextRequest");
 
 	private static final String JDBC = "org.springframework.jdbc.datasource.";

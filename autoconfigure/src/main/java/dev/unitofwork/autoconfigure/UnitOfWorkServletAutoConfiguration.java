@@ -2,20 +2,24 @@ package dev.unitofwork.autoconfigure;
 
 import dev.unitofwork.internal.core.Housekeeper;
 import dev.unitofwork.internal.core.Tracker;
-import dev.unitofwork.internal.servlet.MvcSupport;
+import dev.unitofwork.internal.servlet.RegistryParameters;
 import dev.unitofwork.internal.servlet.RequestFilter;
+import dev.unitofwork.internal.servlet.RequestInterceptor;
 import dev.unitofwork.internal.servlet.RequestListener;
 import dev.unitofwork.internal.servlet.Requests;
 import jakarta.servlet.DispatcherType;
 
+import org.springframework.beans.factory.config.BeanDefinition;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication;
 import org.springframework.boot.web.servlet.FilterRegistrationBean;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
+import org.springframework.context.annotation.Role;
 import org.springframework.core.Ordered;
 import org.springframework.web.servlet.config.annotation.WebMvcConfigurer;
+import org.springframework.web.servlet.handler.MappedInterceptor;
 
 /**
  * A registry for each servlet request.
@@ -47,9 +51,16 @@ public final class UnitOfWorkServletAutoConfiguration {
 	@ConditionalOnClass(WebMvcConfigurer.class)
 	static final class MvcConfiguration {
 
+		// Handler mappings find it, but not someone who injects their own interceptors.
+		@Bean(autowireCandidate = false)
+		MappedInterceptor unitOfWorkRequestInterceptor(Requests requests) {
+			return new MappedInterceptor(null, new RequestInterceptor(requests));
+		}
+
 		@Bean
-		MvcSupport unitOfWorkMvcSupport(Requests requests) {
-			return new MvcSupport(requests);
+		@Role(BeanDefinition.ROLE_INFRASTRUCTURE)
+		static RegistryParameters unitOfWorkRegistryParameters() {
+			return new RegistryParameters();
 		}
 
 	}

@@ -42,6 +42,10 @@ public final class HandleMetrics implements MeterBinder {
 		FunctionCounter.builder("unitofwork.release.failures", this.tracker.reports(), Reports::releaseFailures)
 			.description("Releases that threw")
 			.register(registry);
+		FunctionCounter
+			.builder("unitofwork.after.commit.failures", this.tracker.reports(), Reports::afterCommitFailures)
+			.description("Units that committed, and then had a step fail")
+			.register(registry);
 		FunctionCounter.builder("unitofwork.unreported.failures", this.tracker.reports(), Reports::unreportedFailures)
 			.description("Failures that were logged because no caller could be told")
 			.register(registry);

@@ -19,6 +19,8 @@ import org.springframework.boot.actuate.endpoint.annotation.Selector;
 /**
  * Lists the open handles. It shows their names and types, and never touches their values.
  */
+// Spring Boot 3.5 knows a parameter for optional only by Spring's own annotation.
+@SuppressWarnings("deprecation")
 @Endpoint(id = "handles", defaultAccess = Access.READ_ONLY)
 public final class HandlesEndpoint {
 
@@ -37,18 +39,20 @@ public final class HandlesEndpoint {
 	}
 
 	@ReadOperation
-	public HandlesReport handles(@Nullable String lifetime, @Nullable String name, @Nullable String owner,
-			@Nullable String minAge, @Nullable String limit) {
+	public HandlesReport handles(@org.springframework.lang.Nullable String lifetime,
+			@org.springframework.lang.Nullable String name, @org.springframework.lang.Nullable String owner,
+			@org.springframework.lang.Nullable String minAge, @org.springframework.lang.Nullable String limit) {
 		Query query = Query.parse(lifetime, name, owner, minAge, limit);
 		Survey survey = new Survey(query);
 		Instant now = this.clock.instant();
-		this.tracker.forEach(query::matches, survey);
+		this.tracker.forEachVisible(query::matches, survey);
 		return survey.report(now, this.commits.unsettled());
 	}
 
 	@ReadOperation(produces = "text/plain;charset=UTF-8")
-	public String tree(@Nullable String lifetime, @Nullable String name, @Nullable String owner,
-			@Nullable String minAge, @Nullable String limit) {
+	public String tree(@org.springframework.lang.Nullable String lifetime,
+			@org.springframework.lang.Nullable String name, @org.springframework.lang.Nullable String owner,
+			@org.springframework.lang.Nullable String minAge, @org.springframework.lang.Nullable String limit) {
 		return Tree.of(handles(lifetime, name, owner, minAge, limit));
 	}
 
@@ -57,7 +61,7 @@ public final class HandlesEndpoint {
 		long wanted = Query.parseId(id);
 		List<OpenHandle> found = new ArrayList<>();
 		Instant now = this.clock.instant();
-		this.tracker.forEach((handle) -> {
+		this.tracker.forEachVisible((lifetime) -> true, (handle) -> {
 			if (handle.hasId(wanted)) {
 				found.add(handle);
 			}

@@ -1,6 +1,7 @@
 package dev.unitofwork.internal.aop;
 
 import java.util.Arrays;
+import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.Future;
@@ -25,9 +26,14 @@ import org.springframework.util.StringUtils;
  */
 public final class Planner {
 
+	public static final String BEAN_NAME = "unitOfWorkPlanner";
+
 	private static final String NO_TRANSACTION = "set transactional = false";
 
 	private final Units units;
+
+	/** Stands in for a mock, which would not run the method. */
+	private final Units own;
 
 	private final TransactionRules rules;
 
@@ -35,8 +41,10 @@ public final class Planner {
 
 	private final Environment environment;
 
-	public Planner(Units units, TransactionRules rules, @Nullable Publishers publishers, Environment environment) {
+	public Planner(Units units, Units own, TransactionRules rules, @Nullable Publishers publishers,
+			Environment environment) {
 		this.units = units;
+		this.own = own;
 		this.rules = rules;
 		this.publishers = publishers;
 		this.environment = environment;
@@ -65,7 +73,7 @@ public final class Planner {
 	@SuppressWarnings("NullAway") // a Body may return null
 	private MethodInterceptor plan(UnitMethod method, UnitOptions options) {
 		Class<?> type = method.method().getReturnType();
-		Units configured = this.units.with(options);
+		Units configured = Objects.requireNonNullElseGet(this.units.with(options), () -> this.own.with(options));
 		if (Arrays.stream(method.method().getParameterTypes())
 			.anyMatch((parameter) -> parameter.getName().equals("kotlin.coroutines.Continuation"))) {
 			throw method.invalid("it is a suspending function", "Return a Mono from a plain function instead.");
@@ -78,7 +86,7 @@ public final class Planner {
 			throw method.invalid("its transaction manager is reactive",
 					"Return Mono or Flux, or name a blocking manager.");
 		}
-		boolean async = method.alsoAnnotated(Async.class).isPresent();
+		boolean async = method.alsoAnnotated(Async.class.getName()).isPresent();
 		if (CompletionStage.class.isAssignableFrom(type) && !async) {
 			return stage(method, options, blocking, asynchronous(method, configured));
 		}

@@ -2,8 +2,9 @@ package dev.unitofwork.internal.aop;
 
 import java.lang.reflect.Method;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.Supplier;
+import java.util.stream.IntStream;
 
 import dev.unitofwork.UnitOfWork;
 import org.aopalliance.aop.Advice;
@@ -11,36 +12,59 @@ import org.aopalliance.intercept.MethodInterceptor;
 import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
 
+import org.springframework.aop.Advisor;
 import org.springframework.aop.Pointcut;
 import org.springframework.aop.PointcutAdvisor;
+import org.springframework.aop.framework.Advised;
 import org.springframework.aop.support.AopUtils;
 import org.springframework.aop.support.StaticMethodMatcherPointcut;
+import org.springframework.beans.factory.BeanFactory;
+import org.springframework.beans.factory.BeanFactoryAware;
+import org.springframework.context.EnvironmentAware;
 import org.springframework.core.Ordered;
 import org.springframework.core.annotation.AnnotationUtils;
+import org.springframework.core.env.Environment;
 
 /**
  * Applies to the methods that {@link UnitOfWork} covers, and runs each as it is planned.
  */
-public final class UnitAdvisor extends StaticMethodMatcherPointcut implements PointcutAdvisor, Ordered {
+public final class UnitAdvisor extends StaticMethodMatcherPointcut
+		implements PointcutAdvisor, Ordered, BeanFactoryAware, EnvironmentAware {
 
 	private final Map<Method, Plan> plans = new ConcurrentHashMap<>();
 
 	private final MethodInterceptor interceptor = (invocation) -> planOf(invocation).invoke(invocation);
 
-	private final Supplier<Planner> planner;
+	private @Nullable BeanFactory beans;
 
-	private final int order;
+	private @Nullable Integer order;
 
-	/** The planner comes late, as advisors exist before beans can be post-processed. */
-	public UnitAdvisor(Supplier<Planner> planner, int order) {
-		this.planner = planner;
-		this.order = order;
+	public UnitAdvisor() {
 		setClassFilter((type) -> AnnotationUtils.isCandidateClass(type, UnitOfWork.class));
+	}
+
+	@Override
+	public void setBeanFactory(BeanFactory beans) {
+		this.beans = beans;
+	}
+
+	@Override
+	public void setEnvironment(Environment environment) {
+		this.order = environment.getProperty("unitofwork.order", Integer.class);
 	}
 
 	@Override
 	public boolean matches(Method method, Class<?> targetClass) {
 		return UnitMethod.find(method, targetClass) != null;
+	}
+
+	/** Returns this advice's place in a proxy, or -1. */
+	static int indexIn(Advised proxy) {
+		Advisor[] advisors = proxy.getAdvisors();
+		return IntStream.range(0, advisors.length)
+			.filter((i) -> advisors[i] instanceof UnitAdvisor)
+			.findFirst()
+			.orElse(-1);
 	}
 
 	private MethodInterceptor planOf(MethodInvocation invocation) {
@@ -58,7 +82,10 @@ public final class UnitAdvisor extends StaticMethodMatcherPointcut implements Po
 	private MethodInterceptor plan(Method method, Class<?> type, Class<?> behindProxy) {
 		UnitMethod found = UnitMethod.find(method, type);
 		found = (found != null) ? found : UnitMethod.find(method, behindProxy);
-		MethodInterceptor planned = (found != null) ? this.planner.get().plan(found) : MethodInvocation::proceed;
+		// The planner comes late, as advisors exist before beans can be post-processed.
+		MethodInterceptor planned = (found != null)
+				? Objects.requireNonNull(this.beans).getBean(Planner.BEAN_NAME, Planner.class).plan(found)
+				: MethodInvocation::proceed;
 		this.plans.compute(method, (key, others) -> new Plan(type, planned, others));
 		return planned;
 	}
@@ -75,7 +102,7 @@ public final class UnitAdvisor extends StaticMethodMatcherPointcut implements Po
 
 	@Override
 	public int getOrder() {
-		return this.order;
+		return (this.order != null) ? this.order : TransactionAdvice.orderBefore(Objects.requireNonNull(this.beans));
 	}
 
 	/**

@@ -3,34 +3,36 @@ package dev.unitofwork.internal.aop;
 import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
 import java.lang.reflect.Proxy;
-import java.util.Arrays;
-import java.util.LinkedHashSet;
+import java.util.Collection;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.Supplier;
-import java.util.stream.Stream;
 
-import dev.unitofwork.AfterCommitException;
-import dev.unitofwork.OutcomeUnknownException;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
 
+import org.springframework.aop.config.AopConfigUtils;
+import org.springframework.aop.framework.Advised;
+import org.springframework.aop.framework.AopConfigException;
 import org.springframework.aop.framework.AopInfrastructureBean;
 import org.springframework.aop.support.AopUtils;
+import org.springframework.beans.factory.BeanFactory;
+import org.springframework.beans.factory.BeanFactoryAware;
 import org.springframework.beans.factory.SmartInitializingSingleton;
-import org.springframework.beans.factory.config.BeanPostProcessor;
+import org.springframework.beans.factory.config.BeanDefinition;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
-import org.springframework.core.annotation.MergedAnnotation;
-import org.springframework.resilience.annotation.Retryable;
-import org.springframework.resilience.retry.MethodRetryPredicate;
+import org.springframework.beans.factory.config.SmartInstantiationAwareBeanPostProcessor;
+import org.springframework.context.EnvironmentAware;
+import org.springframework.core.env.Environment;
 import org.springframework.util.ClassUtils;
 
 /**
  * Fails the start for an annotation that cannot work, and warns of one that may not do
  * what its author expects. Most checks wait until the transaction managers exist.
  */
-public final class UnitChecks implements BeanPostProcessor, SmartInitializingSingleton {
+public final class UnitChecks implements SmartInstantiationAwareBeanPostProcessor, SmartInitializingSingleton,
+		BeanFactoryAware, EnvironmentAware {
 
 	private static final Log logger = LogFactory.getLog(UnitChecks.class);
 
@@ -38,21 +40,64 @@ public final class UnitChecks implements BeanPostProcessor, SmartInitializingSin
 
 	private final Set<Class<?>> planned = ConcurrentHashMap.newKeySet();
 
-	private final ConfigurableListableBeanFactory beans;
+	/** The classes, with their beans' names, whose lifecycle methods were looked at. */
+	private final Set<List<?>> checked = ConcurrentHashMap.newKeySet();
 
-	private final Supplier<Planner> planner;
+	private final Set<String> warned = ConcurrentHashMap.newKeySet();
+
+	@SuppressWarnings("NullAway.Init")
+	private ConfigurableListableBeanFactory beans;
+
+	private boolean throwsAfterCommit;
 
 	private volatile boolean started;
 
-	public UnitChecks(ConfigurableListableBeanFactory beans, Supplier<Planner> planner) {
-		this.beans = beans;
-		this.planner = planner;
+	@Override
+	public void setBeanFactory(BeanFactory beans) {
+		this.beans = (ConfigurableListableBeanFactory) beans;
+	}
+
+	@Override
+	public void setEnvironment(Environment environment) {
+		this.throwsAfterCommit = !environment.getProperty("unitofwork.after-commit-failure", "")
+			.strip()
+			.equalsIgnoreCase("log");
 	}
 
 	@Override
 	public Object postProcessBeforeInitialization(Object bean, String beanName) {
 		// Before Spring tries to subclass it, and fails without naming the method.
-		unitsOf(bean.getClass()).values().forEach(UnitChecks::checkModifiers);
+		Collection<UnitMethod> units = unitsOf(bean.getClass()).values();
+		units.forEach(Reachability::checkModifiers);
+		if (!units.isEmpty() && Modifier.isFinal(bean.getClass().getModifiers())
+				&& !canProxy(bean.getClass(), beanName)) {
+			units.forEach(Reachability::checkOverridable);
+		}
+		if (!units.isEmpty() && this.checked.add(List.of(bean.getClass(), beanName))) {
+			BeanDefinition definition = this.beans.containsBeanDefinition(beanName)
+					? this.beans.getMergedBeanDefinition(beanName) : null;
+			units.forEach((unit) -> Pitfalls.ofLifecycle(unit, definition).ifPresent(this::warn));
+		}
+		return bean;
+	}
+
+	private boolean canProxy(Class<?> type, String beanName) {
+		try {
+			if (!Proxy.isProxyClass(type) && this.beans.getBean(
+					AopConfigUtils.AUTO_PROXY_CREATOR_BEAN_NAME) instanceof SmartInstantiationAwareBeanPostProcessor creator) {
+				creator.determineBeanType(type, beanName);
+			}
+			return true;
+		}
+		catch (AopConfigException ex) {
+			return false;
+		}
+	}
+
+	/** In a cycle, this is the one time that the proxy comes by. */
+	@Override
+	public Object getEarlyBeanReference(Object bean, String beanName) {
+		arrange(bean);
 		return bean;
 	}
 
@@ -60,12 +105,22 @@ public final class UnitChecks implements BeanPostProcessor, SmartInitializingSin
 	public Object postProcessAfterInitialization(Object bean, String beanName) {
 		if (!(bean instanceof AopInfrastructureBean)) {
 			Class<?> type = AopUtils.getTargetClass(bean);
-			unitsOf(type).values().forEach((unit) -> checkReachable(unit, bean.getClass()));
+			unitsOf(type).values().forEach((unit) -> Reachability.checkThrough(bean.getClass(), unit));
+			arrange(bean);
 			if (this.started) {
 				plan(type);
 			}
 		}
 		return bean;
+	}
+
+	/** Looks at the other advice on a bean's proxy. */
+	private void arrange(Object bean) {
+		if (bean instanceof Advised proxy && UnitAdvisor.indexIn(proxy) >= 0) {
+			TransactionAdvice.makeWay(proxy, this.beans);
+			unitsOf(AopUtils.getTargetClass(bean)).values()
+				.forEach((unit) -> Pitfalls.ofCache(unit, proxy).ifPresent(this::warn));
+		}
 	}
 
 	@Override
@@ -76,7 +131,7 @@ public final class UnitChecks implements BeanPostProcessor, SmartInitializingSin
 			Class<?> type = (this.beans.containsSingleton(name) || this.beans.getBeanDefinition(name).isAbstract())
 					? null : this.beans.getType(name, false);
 			if (type != null && !type.isInterface()) {
-				unitsOf(type).values().forEach(UnitChecks::checkModifiers);
+				unitsOf(type).values().forEach(Reachability::checkModifiers);
 			}
 		}
 		this.methods.keySet().forEach(this::plan);
@@ -86,74 +141,25 @@ public final class UnitChecks implements BeanPostProcessor, SmartInitializingSin
 		return this.methods.computeIfAbsent(ClassUtils.getUserClass(beanClass), UnitMethod::allOf);
 	}
 
-	private static void checkModifiers(UnitMethod unit) {
-		int modifiers = unit.method().getModifiers();
-		if (Modifier.isPrivate(modifiers) || Modifier.isStatic(modifiers)) {
-			throw unit.invalid(
-					"a proxy cannot intercept a " + (Modifier.isPrivate(modifiers) ? "private" : "static") + " method",
-					"Make it an instance method that is not private, and call it from another bean.");
-		}
-		if (ClassUtils.getAllInterfacesForClass(unit.targetClass()).length == 0) {
-			checkOverridable(unit);
-		}
-	}
-
-	private static void checkReachable(UnitMethod unit, Class<?> proxyClass) {
-		if (!Proxy.isProxyClass(proxyClass)) {
-			checkOverridable(unit);
-		}
-		else if (unit.onMethod() && Arrays.stream(proxyClass.getMethods())
-			.noneMatch((method) -> AopUtils.getMostSpecificMethod(method, unit.targetClass()).equals(unit.method()))) {
-			throw unit.invalid("the bean has an interface proxy, and no interface declares the method",
-					"Declare it in an interface, or set spring.aop.proxy-target-class=true.");
-		}
-	}
-
-	private static void checkOverridable(UnitMethod unit) {
-		Method method = unit.method();
-		int modifiers = method.getModifiers();
-		if (Modifier.isFinal(modifiers) || Modifier.isFinal(unit.targetClass().getModifiers())) {
-			throw unit.invalid("a proxy cannot intercept a final method, or any method of a final class",
-					"Remove the final modifier.");
-		}
-		if (!Modifier.isPublic(modifiers) && !Modifier.isProtected(modifiers)
-				&& !method.getDeclaringClass().getPackageName().equals(unit.targetClass().getPackageName())) {
-			throw unit.invalid("a proxy cannot intercept a package-private method that comes from another package",
-					"Make the method protected or public.");
-		}
-	}
-
 	private void plan(Class<?> type) {
 		Map<Method, UnitMethod> units = unitsOf(type);
 		if (units.isEmpty() || this.planned.contains(type)) {
 			return;
 		}
-		Planner planner = this.planner.get();
-		Set<String> warnings = new LinkedHashSet<>();
+		Planner planner = this.beans.getBean(Planner.BEAN_NAME, Planner.class);
 		for (UnitMethod unit : units.values()) {
 			planner.plan(unit);
-			if (repeatsCommittedWork(unit)) {
-				warnings.add("@Retryable on " + unit.label() + " would repeat committed work. It also matches an "
-						+ "exception's causes, so add excludes = { AfterCommitException.class, "
-						+ "OutcomeUnknownException.class }, and any exceptions in commitOn");
-			}
+			Pitfalls.ofRetry(unit).ifPresent(this::warn);
+			Pitfalls.ofListener(unit).filter((warning) -> this.throwsAfterCommit).ifPresent(this::warn);
 		}
-		warnings.addAll(new SelfCalls(type, units, planner::optionsOf).warnings());
-		if (this.planned.add(type)) {
-			warnings.forEach((warning) -> logger.warn(warning));
-		}
+		new SelfCalls(type, units, planner::optionsOf).warnings().forEach(this::warn);
+		this.planned.add(type);
 	}
 
-	private static boolean repeatsCommittedWork(UnitMethod unit) {
-		Retryable retry = unit.alsoAnnotated(Retryable.class).synthesize(MergedAnnotation::isPresent).orElse(null);
-		if (retry == null || retry.predicate() != MethodRetryPredicate.class) {
-			return false;
+	private void warn(String warning) {
+		if (this.warned.add(warning)) {
+			logger.warn(warning);
 		}
-		return Stream
-			.concat(Stream.of(AfterCommitException.class, OutcomeUnknownException.class),
-					Arrays.stream(unit.annotation().commitOn()))
-			.anyMatch(
-					(type) -> Arrays.stream(retry.excludes()).noneMatch((excluded) -> excluded.isAssignableFrom(type)));
 	}
 
 }

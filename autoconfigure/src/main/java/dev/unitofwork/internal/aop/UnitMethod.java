@@ -9,6 +9,7 @@ import java.time.temporal.ChronoUnit;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.concurrent.CompletionStage;
+import java.util.stream.Stream;
 
 import dev.unitofwork.UnitOfWork;
 import dev.unitofwork.UnitOptions;
@@ -70,23 +71,31 @@ record UnitMethod(Method method, Class<?> targetClass, UnitOfWork annotation, bo
 				: AnnotatedElementUtils.findMergedAnnotation(farther, UnitOfWork.class);
 	}
 
-	/** Whether the method or its class also carries another annotation. */
-	<A extends Annotation> MergedAnnotation<A> alsoAnnotated(Class<A> type) {
-		MergedAnnotation<A> found = MergedAnnotations.from(this.method, MergedAnnotations.SearchStrategy.TYPE_HIERARCHY)
-			.get(type);
-		return found.isPresent() ? found
-				: MergedAnnotations.from(this.targetClass, MergedAnnotations.SearchStrategy.TYPE_HIERARCHY).get(type);
+	/**
+	 * Finds another annotation on the method or its class, by name, as it may be missing.
+	 */
+	MergedAnnotation<Annotation> alsoAnnotated(String type) {
+		MergedAnnotation<Annotation> found = annotationsOf(this.method).get(type);
+		return found.isPresent() ? found : annotationsOf(this.targetClass).get(type);
+	}
+
+	static MergedAnnotations annotationsOf(AnnotatedElement element) {
+		return MergedAnnotations.from(element, MergedAnnotations.SearchStrategy.TYPE_HIERARCHY);
 	}
 
 	/** Whether each call gets a unit of its own, whatever the propagation. */
 	boolean hasOwnUnit() {
-		return alsoAnnotated(Async.class).isPresent()
+		return alsoAnnotated(Async.class.getName()).isPresent()
 				|| ReactiveAdapterRegistry.getSharedInstance().getAdapter(this.method.getReturnType()) != null
 				|| CompletionStage.class.isAssignableFrom(this.method.getReturnType());
 	}
 
 	String label() {
-		Class<?> type = Proxy.isProxyClass(this.targetClass) ? this.method.getDeclaringClass() : this.targetClass;
+		Class<?> type = !Proxy.isProxyClass(this.targetClass) ? this.targetClass
+				: Stream.of(this.targetClass.getInterfaces())
+					.filter((declared) -> ClassUtils.hasMethod(declared, this.method))
+					.findFirst()
+					.orElse(this.targetClass);
 		return (type.isAnonymousClass() ? ClassUtils.getShortName(type) : type.getSimpleName()) + "."
 				+ this.method.getName();
 	}

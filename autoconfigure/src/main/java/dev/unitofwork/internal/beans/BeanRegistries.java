@@ -1,7 +1,8 @@
 package dev.unitofwork.internal.beans;
 
-import java.io.Serializable;
-import java.util.Objects;
+import java.util.Optional;
+import java.util.function.BooleanSupplier;
+import java.util.stream.Stream;
 
 import dev.unitofwork.DisposalRegistry;
 import dev.unitofwork.Registries;
@@ -12,14 +13,19 @@ import dev.unitofwork.internal.core.Tracker;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.aop.scope.ScopedProxyUtils;
+import org.springframework.beans.factory.DisposableBean;
+import org.springframework.beans.factory.config.BeanDefinition;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.beans.factory.config.Scope;
+import org.springframework.beans.factory.support.AbstractBeanDefinition;
 import org.springframework.beans.factory.support.DefaultSingletonBeanRegistry;
+import org.springframework.util.ClassUtils;
+import org.springframework.util.StringUtils;
 
 /**
  * Gives each bean that asks a registry of its own, which closes when that bean is gone.
  */
-public final class BeanRegistries {
+public final class BeanRegistries implements Creations.Listener {
 
 	private static final String SUFFIX = "#disposalRegistry";
 
@@ -27,43 +33,41 @@ public final class BeanRegistries {
 
 	private final Creations creations;
 
+	private final Ownerships ownerships;
+
 	private final Tracker tracker;
 
 	private final Collected collected;
 
 	private final Registries registries;
 
-	public BeanRegistries(ConfigurableListableBeanFactory beans, Creations creations, Tracker tracker,
-			Collected collected, Registries registries) {
+	public BeanRegistries(ConfigurableListableBeanFactory beans, Creations creations, Destructions destructions,
+			Tracker tracker, Collected collected, Registries registries) {
 		this.beans = beans;
 		this.creations = creations;
+		this.ownerships = destructions.ownerships;
 		this.tracker = tracker;
 		this.collected = collected;
 		this.registries = registries;
-		creations.onEnd(this::created);
+		creations.setListener(this);
 	}
 
-	/**
-	 * Called while the registry bean is created, so the owner is one creation further
-	 * out. An object that is no bean, such as a test, gets the application's registry.
-	 */
+	/** Called while the registry bean is created, so the owner is further out. */
 	public DisposalRegistry forInjection() {
 		Creation own = this.creations.current();
 		Creation owner = (own != null) ? own.outer : null;
-		if (owner == null || !this.beans.containsLocalBean(owner.name)) {
+		InjectionSite site = (owner != null) ? InjectionSite.current(this.beans).orElse(null) : null;
+		while (owner != null && owner.unmanaged != null && (site == null || !site.isIn(owner))) {
+			owner = owner.outer;
+		}
+		if (owner == null || (site != null && site.isLate())
+				|| (owner.unmanaged == null && !this.beans.containsLocalBean(owner.name))) {
 			return this.registries.application();
 		}
 		Registry registry = owner.registry;
 		if (registry == null) {
 			registry = this.tracker.newRegistry(Lifetime.BEAN, visibleName(owner.name));
 			owner.registry = registry;
-			if (this.beans.getMergedBeanDefinition(owner.name).isSingleton()
-					&& this.beans instanceof DefaultSingletonBeanRegistry singletons) {
-				// Contained beans go after their container, and before its dependencies.
-				singletons.registerDisposableBean(owner.name + SUFFIX, registry::closeAndLog);
-				singletons.registerContainedBean(owner.name + SUFFIX, owner.name);
-				owner.adopted = true;
-			}
 		}
 		return registry;
 	}
@@ -72,47 +76,81 @@ public final class BeanRegistries {
 		return ScopedProxyUtils.isScopedTarget(name) ? ScopedProxyUtils.getOriginalBeanName(name) : name;
 	}
 
-	private void created(Creation creation) {
-		Registry registry = Objects.requireNonNull(creation.registry);
-		if (creation.failed) {
-			registry.closeAndLog();
+	@Override
+	public void injected(Creation creation) {
+		Object owner = creation.instance;
+		if (creation.registry == null || owner == null || creation.adopted || creation.ownership != null) {
+			return;
 		}
-		else if (!creation.adopted) {
-			Scope scope = this.beans
-				.getRegisteredScope(String.valueOf(this.beans.getMergedBeanDefinition(creation.name).getScope()));
-			if (scope != null) {
-				// Spring's scopes run these in the order added, so the
-				// bean's own is first.
-				scope.registerDestructionCallback(creation.name + SUFFIX + System.identityHashCode(registry),
-						new Closer(registry));
-			}
-			else if (creation.instance != null) {
-				this.collected.then(creation.instance, registry::closeAndLog);
-			}
+		Ownerships.Ownership ownership = this.ownerships.add(owner, creation.registry);
+		creation.ownership = ownership;
+		BeanDefinition definition = (creation.unmanaged != null) ? null
+				: this.beans.getMergedBeanDefinition(creation.name);
+		if (definition != null && definition.isSingleton()) {
+			contain(creation.name, () -> ownership.destroying || !creation.ended, ownership::end);
+			return;
+		}
+		// Also where a scope ends without a word, as a session of Spring Session does.
+		ownership.endOnceCollected(owner, this.collected);
+		if (definition == null || definition.isPrototype()) {
+			ownership.endsWithDestruction = !hasDestroyMethod(owner, definition);
+		}
+		else {
+			followScope(String.valueOf(definition.getScope()));
 		}
 	}
 
 	/**
-	 * Serializable, as a session stores its callbacks. A restored one has nothing to
-	 * close.
+	 * Contained beans go after their container, and before its dependencies. In a cycle
+	 * they are asked early, and must wait for their turn.
 	 */
-	private static final class Closer implements Runnable, Serializable {
-
-		private static final long serialVersionUID = 1L;
-
-		private final transient @Nullable Registry registry;
-
-		Closer(Registry registry) {
-			this.registry = registry;
+	private void contain(String owner, BooleanSupplier due, Runnable end) {
+		if (this.beans instanceof DefaultSingletonBeanRegistry singletons) {
+			singletons.registerDisposableBean(owner + SUFFIX, () -> {
+				if (due.getAsBoolean()) {
+					end.run();
+				}
+				else {
+					contain(owner, due, end);
+				}
+			});
+			singletons.registerContainedBean(owner + SUFFIX, owner);
 		}
+	}
 
-		@Override
-		public void run() {
-			if (this.registry != null) {
-				this.registry.closeAndLog();
-			}
+	private synchronized void followScope(String name) {
+		Scope scope = this.beans.getRegisteredScope(name);
+		if (scope != null && !(scope instanceof ClosingScope)) {
+			this.beans.registerScope(name, new ClosingScope(scope, this.beans, this.creations, this.ownerships));
 		}
+	}
 
+	/** Whether anything is called on it after the post-processors. */
+	private static boolean hasDestroyMethod(Object owner, @Nullable BeanDefinition definition) {
+		boolean inferred = definition != null
+				&& AbstractBeanDefinition.INFER_METHOD.equals(definition.getDestroyMethodName());
+		return owner instanceof DisposableBean || (definition != null && (owner instanceof AutoCloseable || (inferred
+				? Stream.of("close", "shutdown").anyMatch((name) -> ClassUtils.hasMethod(owner.getClass(), name))
+				: StringUtils.hasLength(definition.getDestroyMethodName()))));
+	}
+
+	@Override
+	public void ended(Creation creation) {
+		Registry registry = creation.registry;
+		if (registry != null && creation.failed) {
+			Optional.ofNullable(creation.ownership).ifPresentOrElse(Ownerships.Ownership::end, registry::closeAndLog);
+		}
+		else if (registry != null && creation.ownership == null && !creation.adopted
+				&& this.beans.containsSingleton(creation.name)) {
+			// Made before the post-processors were, or a factory bean that asked for its
+			// product.
+			contain(creation.name, () -> true, registry::closeAndLog);
+		}
+	}
+
+	@Override
+	public void keptForGood(Object object) {
+		Optional.ofNullable(this.ownerships.of(object)).ifPresent(Ownerships.Ownership::keepForGood);
 	}
 
 }

@@ -6,7 +6,8 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.ObjectFactory;
 
 /**
- * One request to the bean factory that may create a bean.
+ * One request to the bean factory that may create a bean, or that creates or autowires an
+ * object which is none.
  */
 final class Creation {
 
@@ -16,10 +17,17 @@ final class Creation {
 
 	@Nullable Registry registry;
 
+	Ownerships.@Nullable Ownership ownership;
+
 	/** The bean before any proxy was put around it. */
 	@Nullable Object instance;
 
+	/** Set for an object that is no bean. */
+	@Nullable Class<?> unmanaged;
+
 	boolean failed;
+
+	boolean ended;
 
 	/** Whether someone will destroy the bean, and then close its registry. */
 	boolean adopted;

@@ -1,18 +1,21 @@
 package dev.unitofwork.internal.beans;
 
 import java.util.Objects;
-import java.util.function.Consumer;
+import java.util.Set;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.beans.factory.BeanFactoryUtils;
+import org.springframework.beans.factory.config.AutowireCapableBeanFactory;
 import org.springframework.beans.factory.config.BeanFactoryPostProcessor;
-import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.beans.factory.config.InstantiationAwareBeanPostProcessor;
 import org.springframework.core.PriorityOrdered;
 import org.springframework.core.metrics.ApplicationStartup;
 import org.springframework.core.metrics.StartupStep;
+import org.springframework.util.ClassUtils;
 
 /**
  * Knows which bean each thread is creating. An injection point does not name its bean,
@@ -20,13 +23,17 @@ import org.springframework.core.metrics.StartupStep;
  * steps tell both, in every scope, so this listens to them and passes them on unchanged.
  */
 @SuppressWarnings("ThreadLocalUsage") // one per application
-public final class Creations implements BeanFactoryPostProcessor, BeanPostProcessor, PriorityOrdered {
+public final class Creations implements BeanFactoryPostProcessor, InstantiationAwareBeanPostProcessor, PriorityOrdered {
+
+	public static final String BEAN_NAME = "unitOfWorkCreations";
 
 	private static final String STEP = "spring.beans.instantiate";
 
+	private static final Set<String> MAKING = Set.of("doCreateBean", "populateBean");
+
 	private final ThreadLocal<@Nullable Creation> top = new ThreadLocal<>();
 
-	private volatile Consumer<Creation> onEnd = (creation) -> {
+	private volatile Listener listener = new Listener() {
 	};
 
 	@Override
@@ -39,10 +46,97 @@ public final class Creations implements BeanFactoryPostProcessor, BeanPostProces
 	}
 
 	@Override
-	public Object postProcessBeforeInitialization(Object bean, String beanName) {
+	public @Nullable Object postProcessBeforeInstantiation(Class<?> type, String beanName) {
+		if (isUnmanaged(type, beanName)) {
+			pushUnmanaged(type, 0);
+		}
+		return null;
+	}
+
+	@Override
+	public boolean postProcessAfterInstantiation(Object bean, String beanName) {
+		Class<?> type = ClassUtils.getUserClass(bean);
+		Creation own = find((creation) -> creation.unmanaged == type && creation.instance == null);
+		if (own != null || isUnmanaged(type, beanName)) {
+			((own != null) ? own : pushUnmanaged(type, 1)).instance = bean;
+		}
+		return true;
+	}
+
+	/**
+	 * Called after the last injection, which is where an object that is no bean is done.
+	 */
+	void populated(Object bean) {
+		Creation own = find((creation) -> creation.instance == bean);
+		if (own != null) {
+			this.listener.injected(own);
+			pop(own);
+		}
+	}
+
+	/**
+	 * The bean factory names such an object for its class, and reports no step for it.
+	 */
+	private boolean isUnmanaged(Class<?> type, String beanName) {
+		Creation bean = currentBean();
+		return beanName.equals(type.getName()) && (bean == null || !bean.name.equals(beanName));
+	}
+
+	/**
+	 * No one hears that such an object has failed. That shows when the bean around it
+	 * ends, or when its thread begins another although it is in the middle of none.
+	 * @param ownFrames how many of the bean factory's frames are this object's own
+	 */
+	private Creation pushUnmanaged(Class<?> type, int ownFrames) {
+		Creation outermost = find((creation) -> creation.outer == null);
+		if (outermost != null && StackWalker.getInstance()
+			.walk((frames) -> frames.filter((frame) -> MAKING.contains(frame.getMethodName())).count()) == ownFrames) {
+			outermost.failed = true;
+			pop(outermost);
+		}
+
+		Creation creation = new Creation(this.top.get());
+		creation.name = type.getName();
+		creation.unmanaged = type;
+		this.top.set(creation);
+		return creation;
+	}
+
+	/** Looks among the objects that are no beans, above the innermost bean. */
+	private @Nullable Creation find(Predicate<Creation> test) {
 		Creation creation = this.top.get();
+		while (creation != null && creation.unmanaged != null && !test.test(creation)) {
+			creation = creation.outer;
+		}
+		return (creation != null && creation.unmanaged != null) ? creation : null;
+	}
+
+	private @Nullable Creation currentBean() {
+		Creation creation = this.top.get();
+		while (creation != null && creation.unmanaged != null) {
+			creation = creation.outer;
+		}
+		return creation;
+	}
+
+	@Override
+	public Object postProcessBeforeInitialization(Object bean, String beanName) {
+		Creation creation = currentBean();
 		if (creation != null && creation.name.equals(beanName)) {
 			creation.instance = bean;
+		}
+		else if (beanName.endsWith(AutowireCapableBeanFactory.ORIGINAL_INSTANCE_SUFFIX)) {
+			this.listener.keptForGood(bean);
+		}
+		return bean;
+	}
+
+	/** After its init method, which may be the one to ask for a registry. */
+	@Override
+	public Object postProcessAfterInitialization(Object bean, String beanName) {
+		Creation creation = currentBean();
+		if (creation != null && creation.instance != null && creation.name.equals(beanName)) {
+			this.listener.injected(creation);
 		}
 		return bean;
 	}
@@ -53,12 +147,11 @@ public final class Creations implements BeanFactoryPostProcessor, BeanPostProces
 	}
 
 	@Nullable Creation current() {
-		return this.top.get();
+		return currentBean();
 	}
 
-	/** Sets who hears of the end of each creation that has a registry. */
-	void onEnd(Consumer<Creation> onEnd) {
-		this.onEnd = onEnd;
+	void setListener(Listener listener) {
+		this.listener = listener;
 	}
 
 	/** Gets a new bean, whose registry the caller will close. */
@@ -85,10 +178,36 @@ public final class Creations implements BeanFactoryPostProcessor, BeanPostProces
 	}
 
 	private void pop(Creation creation) {
-		this.top.set(creation.outer);
-		if (creation.registry != null) {
-			this.onEnd.accept(creation);
+		// What lies above it has failed without a word.
+		for (Creation above = this.top.get(); above != creation && above != null; above = above.outer) {
+			above.failed = true;
+			end(above);
 		}
+		this.top.set(creation.outer);
+		end(creation);
+	}
+
+	private void end(Creation creation) {
+		creation.ended = true;
+		this.listener.ended(creation);
+	}
+
+	/** Hears how creations go. */
+	interface Listener {
+
+		/** The object exists, and has been given all that it asks for. */
+		default void injected(Creation creation) {
+		}
+
+		default void ended(Creation creation) {
+		}
+
+		/**
+		 * An object that is no bean turns out to be a test, whose statics may outlive it.
+		 */
+		default void keptForGood(Object object) {
+		}
+
 	}
 
 	private final class Step implements StartupStep {

@@ -12,7 +12,6 @@ import dev.unitofwork.internal.core.Failures;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.beans.factory.ObjectFactory;
-import org.springframework.beans.factory.config.BeanFactoryPostProcessor;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.beans.factory.config.Scope;
 import org.springframework.util.function.SingletonSupplier;
@@ -20,7 +19,7 @@ import org.springframework.util.function.SingletonSupplier;
 /**
  * The scope in which each bean is a shared resource of the current unit.
  */
-public final class UnitBeanScope implements Scope, BeanFactoryPostProcessor {
+public final class UnitBeanScope implements Scope {
 
 	private final Map<String, Resource<OwnedBean>> recipes = new ConcurrentHashMap<>();
 
@@ -30,15 +29,14 @@ public final class UnitBeanScope implements Scope, BeanFactoryPostProcessor {
 
 	private final SingletonSupplier<Units> units;
 
-	public UnitBeanScope(ConfigurableListableBeanFactory beans, Creations creations) {
+	private UnitBeanScope(ConfigurableListableBeanFactory beans) {
 		this.beans = beans;
-		this.creations = creations;
+		this.creations = beans.getBean(Creations.BEAN_NAME, Creations.class);
 		this.units = SingletonSupplier.of(() -> beans.getBean(Units.class));
 	}
 
-	@Override
-	public void postProcessBeanFactory(ConfigurableListableBeanFactory beanFactory) {
-		beanFactory.registerScope("unit", this);
+	public static void registerWith(ConfigurableListableBeanFactory beans) {
+		beans.registerScope("unit", new UnitBeanScope(beans));
 	}
 
 	@Override
@@ -80,6 +78,18 @@ public final class UnitBeanScope implements Scope, BeanFactoryPostProcessor {
 	@Override
 	public @Nullable Object remove(String name) {
 		throw new UnsupportedOperationException("Bean '" + name + "' lives until its unit ends");
+	}
+
+	// Spring 6 has no defaults for these two.
+
+	@Override
+	public @Nullable Object resolveContextualObject(String key) {
+		return null;
+	}
+
+	@Override
+	public @Nullable String getConversationId() {
+		return null;
 	}
 
 }

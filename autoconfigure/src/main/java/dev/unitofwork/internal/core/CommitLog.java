@@ -25,6 +25,15 @@ public interface CommitLog {
 	default void initialize() {
 	}
 
+	/**
+	 * Has the log of a context above ask this one's databases too.
+	 * @return what ends that
+	 */
+	default Runnable shareWith(CommitLog ancestor) {
+		return () -> {
+		};
+	}
+
 	/** Refuses a data source on which the table could not be asked later. */
 	default void requireUsable(DataSource dataSource) {
 		throw withoutJdbc();

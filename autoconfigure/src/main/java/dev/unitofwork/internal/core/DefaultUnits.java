@@ -183,4 +183,23 @@ public final class DefaultUnits implements Units {
 				+ "or NOT_SUPPORTED transaction has suspended the unit");
 	}
 
+	/**
+	 * Makes the units of one context. The contexts of a hierarchy share each thread's
+	 * calls, so that one joins a unit that another runs.
+	 */
+	public static final class Factory {
+
+		private final DefaultUnits units;
+
+		public Factory(Tracker tracker, Transactions.Source source, UnitObserver observer, @Nullable Factory parent) {
+			this.units = new DefaultUnits(tracker, (parent != null) ? parent.units.stack : new CallStack(), source,
+					observer, UnitOptions.named("unnamed"));
+		}
+
+		public DefaultUnits create() {
+			return this.units;
+		}
+
+	}
+
 }

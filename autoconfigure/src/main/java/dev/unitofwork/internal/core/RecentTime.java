@@ -2,6 +2,7 @@ package dev.unitofwork.internal.core;
 
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.LongSupplier;
 
@@ -21,7 +22,12 @@ final class RecentTime implements LongSupplier {
 	private final ScheduledThreadPoolExecutor expirer = new ScheduledThreadPoolExecutor(1,
 			Housekeeper.daemons("clock"));
 
-	RecentTime() {
+	private final AtomicBoolean used = new AtomicBoolean();
+
+	private final Runnable firstUse;
+
+	RecentTime(Runnable firstUse) {
+		this.firstUse = firstUse;
 		// So its thread ends by itself, and there is nothing to close.
 		this.expirer.setKeepAliveTime(1, TimeUnit.SECONDS);
 		this.expirer.allowCoreThreadTimeOut(true);
@@ -35,6 +41,9 @@ final class RecentTime implements LongSupplier {
 
 	@SuppressWarnings("FutureReturnValueIgnored") // the task cannot fail
 	private long renew() {
+		if (this.used.compareAndSet(false, true)) {
+			this.firstUse.run();
+		}
 		long now = System.nanoTime();
 		if (this.time.compareAndSet(EXPIRED, now)) {
 			Runnable expire = () -> this.time.set(EXPIRED);

@@ -25,7 +25,7 @@ abstract class RegistryView implements DisposalRegistry {
 	static Registry unwrap(DisposalRegistry owner, Tracker tracker) {
 		Objects.requireNonNull(owner, "'owner' must not be null");
 		DisposalRegistry target = (owner instanceof RegistryView view) ? view.registry : owner;
-		if (target instanceof Registry registry && registry.tracker == tracker) {
+		if (target instanceof Registry registry && registry.tracker.moves == tracker.moves) {
 			return registry;
 		}
 		throw new IllegalArgumentException(

@@ -11,10 +11,21 @@ public final class Reports {
 
 	private final LongAdder releaseFailures = new LongAdder();
 
+	private final LongAdder afterCommitFailures = new LongAdder();
+
 	private final LongAdder unreportedFailures = new LongAdder();
 
 	Reports(Logs logs) {
 		this.logs = logs;
+	}
+
+	void countAfterCommitFailure() {
+		this.afterCommitFailures.increment();
+	}
+
+	/** Returns how many units had a step fail after their commit. */
+	public long afterCommitFailures() {
+		return this.afterCommitFailures.sum();
 	}
 
 	void countReleaseFailure() {

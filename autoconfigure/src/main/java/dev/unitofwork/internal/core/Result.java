@@ -26,6 +26,8 @@ final class Result implements Consumer<Throwable> {
 
 	private @Nullable Throwable afterCommit;
 
+	private boolean counted;
+
 	private int undoFrom = -1;
 
 	Result(DefaultUnit unit) {
@@ -106,6 +108,10 @@ final class Result implements Consumer<Throwable> {
 		Outcome.Status status = outcome().status();
 
 		boolean committed = status == Outcome.Status.COMMITTED;
+		if (committed && !this.counted) {
+			this.counted = true;
+			this.unit.tracker.reports().countAfterCommitFailure();
+		}
 		boolean noCaller = (status == Outcome.Status.ROLLED_BACK || this.undoFrom >= 0) && this.unit.isGuest();
 		if (noCaller || (committed && this.unit.tracker.settings().logAfterCommitFailures())) {
 			this.unit.logFailure(failure);

@@ -10,23 +10,30 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.function.LongSupplier;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
+
+import org.jspecify.annotations.Nullable;
 
 /**
  * Knows every registry of one application that has not ended, and so every open handle.
  */
 public final class Tracker {
 
-	/** Held while a handle changes owner. */
-	final Object moves = new Object();
+	/**
+	 * Held while a handle changes owner. A hierarchy of contexts shares it, and the ids.
+	 */
+	final Object moves;
+
+	private final @Nullable Tracker parent;
 
 	private final RunningUnits units = new RunningUnits();
 
 	private final Set<Registry> others = ConcurrentHashMap.newKeySet();
 
-	private final AtomicLong ids = new AtomicLong();
+	private final AtomicLong ids;
 
 	private final Lock reading = new ReentrantLock();
 
@@ -46,17 +53,36 @@ public final class Tracker {
 	final LongSupplier recentNanoTime;
 
 	public Tracker(Settings settings, Logs logs) {
-		this(settings, System::nanoTime, new RecentTime(), logs);
+		this(settings, logs, null, (leaks) -> {
+		});
+	}
+
+	/**
+	 * Creates the tracker of an application context.
+	 * @param firstUse told as the first handle is opened
+	 */
+	public Tracker(Settings settings, Logs logs, @Nullable Tracker parent, Consumer<Leaks> firstUse) {
+		this(settings, System::nanoTime, (tracker) -> new RecentTime(() -> firstUse.accept(tracker.leaks)), logs,
+				parent);
 	}
 
 	public Tracker(Settings settings, LongSupplier nanoTime, LongSupplier recentNanoTime, Logs logs) {
-		this.recentNanoTime = recentNanoTime;
+		this(settings, nanoTime, (tracker) -> recentNanoTime, logs, null);
+	}
+
+	private Tracker(Settings settings, LongSupplier nanoTime, Function<Tracker, LongSupplier> recentNanoTime, Logs logs,
+			@Nullable Tracker parent) {
+		this.parent = parent;
+		this.moves = (parent != null) ? parent.moves : new Object();
+		this.ids = (parent != null) ? parent.ids : new AtomicLong();
+
 		this.reports = new Reports(logs);
 		this.leakThresholdNanos = TimeUnit.NANOSECONDS.convert(settings.leakThreshold());
 		this.origins = new Origins(settings.origins());
 		this.leaks = new Leaks(this, logs);
 		this.settings = settings;
 		this.nanoTime = nanoTime;
+		this.recentNanoTime = recentNanoTime.apply(this);
 	}
 
 	/** Creates a registry, which is listed until it is closed. */
@@ -116,6 +142,13 @@ public final class Tracker {
 
 	public void forEach(Predicate<Lifetime> lifetimes, Consumer<OpenHandle> visitor) {
 		forEach(roots().stream().filter((root) -> lifetimes.test(root.lifetime())).toList(), visitor);
+	}
+
+	/** Visits the handles of this context, and of those above it. */
+	public void forEachVisible(Predicate<Lifetime> lifetimes, Consumer<OpenHandle> visitor) {
+		for (Tracker tracker = this; tracker != null; tracker = tracker.parent) {
+			tracker.forEach(lifetimes, visitor);
+		}
 	}
 
 	void forEach(List<Registry> roots, Consumer<OpenHandle> visitor) {

@@ -6,9 +6,11 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
+import java.util.stream.Stream;
 
 import dev.unitofwork.AlreadyClosedException;
 import dev.unitofwork.Block;
@@ -21,11 +23,15 @@ import dev.unitofwork.internal.core.DefaultUnit;
 import dev.unitofwork.internal.core.Failures;
 import dev.unitofwork.internal.core.Housekeeper;
 import dev.unitofwork.internal.core.UnsettledCommit;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.beans.factory.SmartInitializingSingleton;
 
 /**
  * Keeps the application's staged directories open, and their recovery running.
  */
-public final class DefaultStagedDirectories implements StagedDirectories, UnsettledCommit.Source, AutoCloseable {
+public final class DefaultStagedDirectories
+		implements StagedDirectories, UnsettledCommit.Source, SmartInitializingSingleton, AutoCloseable {
 
 	private final Map<Path, DefaultStagedDirectory> directories = new ConcurrentHashMap<>();
 
@@ -41,11 +47,22 @@ public final class DefaultStagedDirectories implements StagedDirectories, Unsett
 
 	private final DirectorySettings settings;
 
+	/** That of the context above, whose directories this one shares. */
+	private final @Nullable DefaultStagedDirectories parent;
+
+	private @Nullable Runnable leaveParent;
+
 	private boolean started;
 
 	private volatile boolean closed;
 
 	public DefaultStagedDirectories(Units units, CommitLog log, Housekeeper housekeeper, DirectorySettings settings) {
+		this(units, log, housekeeper, settings, null);
+	}
+
+	public DefaultStagedDirectories(Units units, CommitLog log, Housekeeper housekeeper, DirectorySettings settings,
+			@Nullable DefaultStagedDirectories parent) {
+		this.parent = parent;
 		this.units = units;
 		this.log = log;
 		this.housekeeper = housekeeper;
@@ -71,7 +88,8 @@ public final class DefaultStagedDirectories implements StagedDirectories, Unsett
 				throw new AlreadyClosedException("Cannot open " + root + ", as the application has shut down");
 			}
 			Path real = (Files.isDirectory(root) ? root : Files.createDirectories(root)).toRealPath();
-			DefaultStagedDirectory directory = this.directories.get(real);
+			joinParent();
+			DefaultStagedDirectory directory = find(real);
 			return (directory != null) ? directory : openNew(real);
 		}
 		catch (IOException ex) {
@@ -79,6 +97,39 @@ public final class DefaultStagedDirectories implements StagedDirectories, Unsett
 		}
 		finally {
 			this.lock.unlock();
+		}
+	}
+
+	private @Nullable DefaultStagedDirectory find(Path root) {
+		DefaultStagedDirectory own = this.directories.get(root);
+		return (own != null || this.parent == null) ? own : this.parent.find(root);
+	}
+
+	@Override
+	public void afterSingletonsInstantiated() {
+		if (this.parent != null && this.parent.isInUse()) {
+			this.log.initialize();
+		}
+		this.lock.lock();
+		try {
+			joinParent();
+		}
+		finally {
+			this.lock.unlock();
+		}
+	}
+
+	private boolean isInUse() {
+		return !this.directories.isEmpty() || (this.parent != null && this.parent.isInUse());
+	}
+
+	/** What a crash left in the parent's directories may need this context's database. */
+	private void joinParent() {
+		if (this.parent != null && this.leaveParent == null) {
+			this.leaveParent = this.log.shareWith(this.parent.log);
+			for (DefaultStagedDirectories above = this.parent; above != null; above = above.parent) {
+				above.recover();
+			}
 		}
 	}
 
@@ -108,10 +159,10 @@ public final class DefaultStagedDirectories implements StagedDirectories, Unsett
 
 	@Override
 	public List<UnsettledCommit> unsettled() {
-		return this.directories.values()
+		Stream<UnsettledCommit> own = this.directories.values()
 			.stream()
-			.flatMap((directory) -> directory.workspace.unsettled.list().stream())
-			.toList();
+			.flatMap((directory) -> directory.workspace.unsettled.list().stream());
+		return ((this.parent != null) ? Stream.concat(own, this.parent.unsettled().stream()) : own).toList();
 	}
 
 	@Override
@@ -120,9 +171,13 @@ public final class DefaultStagedDirectories implements StagedDirectories, Unsett
 		try {
 			this.closed = true;
 			each(Workspace::close);
-
+			if (this.parent != null && this.leaveParent != null) {
+				// For the rows of this context's units.
+				Failures.attempt(this.parent::recover);
+			}
 		}
 		finally {
+			Optional.ofNullable(this.leaveParent).ifPresent(Runnable::run);
 			this.directories.clear();
 			this.lock.unlock();
 		}

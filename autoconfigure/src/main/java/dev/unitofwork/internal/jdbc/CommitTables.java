@@ -9,6 +9,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.BooleanSupplier;
 import java.util.stream.Stream;
 
@@ -35,6 +36,9 @@ final class CommitTables {
 	 * pool.
 	 */
 	private final Map<String, DataSource> homes = new ConcurrentHashMap<>();
+
+	/** Those of contexts below, whose units may change this one's directories. */
+	private final List<CommitTables> children = new CopyOnWriteArrayList<>();
 
 	private final Databases databases;
 
@@ -72,7 +76,16 @@ final class CommitTables {
 	}
 
 	List<DataSource> ofManagers() {
-		return this.databases.all();
+		return Stream
+			.concat(Stream.of(this.databases), this.children.stream().map((child) -> (Databases) child::ofManagers))
+			.flatMap((each) -> each.all().stream())
+			.distinct()
+			.toList();
+	}
+
+	Runnable shareWith(CommitTables ancestor) {
+		ancestor.children.add(this);
+		return () -> ancestor.children.remove(this);
 	}
 
 	/** Returns a data source, after all that it is known to route to. */

@@ -52,6 +52,12 @@ public final class JdbcCommitLog implements CommitLog {
 	}
 
 	@Override
+	public Runnable shareWith(CommitLog ancestor) {
+		return (ancestor instanceof JdbcCommitLog other) ? this.tables.shareWith(other.tables)
+				: CommitLog.super.shareWith(ancestor);
+	}
+
+	@Override
 	public void requireUsable(DataSource dataSource) {
 		if (!this.schema.isInitialized()) {
 			initialize(); // it was put off, and a bean stages files during the start

@@ -6,23 +6,16 @@ import dev.unitofwork.internal.core.Lifetime;
 import dev.unitofwork.internal.core.Tracker;
 import reactor.core.publisher.Mono;
 
-import org.springframework.core.MethodParameter;
 import org.springframework.http.server.reactive.HttpHandler;
 import org.springframework.http.server.reactive.HttpHandlerDecoratorFactory;
 import org.springframework.http.server.reactive.ServerHttpRequest;
-import org.springframework.web.reactive.BindingContext;
 import org.springframework.web.reactive.HandlerMapping;
-import org.springframework.web.reactive.config.WebFluxConfigurer;
-import org.springframework.web.reactive.result.method.HandlerMethodArgumentResolver;
-import org.springframework.web.reactive.result.method.annotation.ArgumentResolverConfigurer;
-import org.springframework.web.server.ServerWebExchange;
 
 /**
- * Gives each WebFlux request a registry, in the Reactor context and as a handler
- * parameter. It wraps the whole HTTP handler, as a filter would end before the error
- * page.
+ * Gives each WebFlux request a registry, in the Reactor context. It wraps the whole HTTP
+ * handler, as a filter would end before the error page.
  */
-public final class WebFluxSupport implements HttpHandlerDecoratorFactory, WebFluxConfigurer {
+public final class WebFluxSupport implements HttpHandlerDecoratorFactory {
 
 	private final Tracker tracker;
 
@@ -42,24 +35,6 @@ public final class WebFluxSupport implements HttpHandlerDecoratorFactory, WebFlu
 	private static String nameOf(ServerHttpRequest request) {
 		Object route = request.getAttributes().get(HandlerMapping.BEST_MATCHING_PATTERN_ATTRIBUTE);
 		return CurrentRequest.name(request.getMethod().name(), (route != null) ? route.toString() : null);
-	}
-
-	@Override
-	public void configureArgumentResolvers(ArgumentResolverConfigurer configurer) {
-		configurer.addCustomResolver(new HandlerMethodArgumentResolver() {
-
-			@Override
-			public boolean supportsParameter(MethodParameter parameter) {
-				return parameter.getParameterType() == DisposalRegistry.class;
-			}
-
-			@Override
-			public Mono<Object> resolveArgument(MethodParameter parameter, BindingContext binding,
-					ServerWebExchange exchange) {
-				return Mono.deferContextual((context) -> Mono.just(context.get(DisposalRegistry.class)));
-			}
-
-		});
 	}
 
 }

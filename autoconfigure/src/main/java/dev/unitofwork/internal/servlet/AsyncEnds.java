@@ -4,6 +4,7 @@ import java.time.Duration;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
 
 import dev.unitofwork.internal.core.Housekeeper;
 import jakarta.servlet.AsyncEvent;
@@ -20,6 +21,10 @@ import jakarta.servlet.ServletRequest;
  */
 final class AsyncEnds {
 
+	private static final int SWEEP_EVERY = 1024;
+
+	private final AtomicInteger watched = new AtomicInteger();
+
 	private final Set<Listener> waiting = ConcurrentHashMap.newKeySet();
 
 	private final AtomicBoolean sweeping = new AtomicBoolean();
@@ -33,11 +38,25 @@ final class AsyncEnds {
 		this.housekeeper = housekeeper;
 	}
 
-	void watch(ServletRequest request, RequestLifetime lifetime) {
-		if (this.sweeping.compareAndSet(false, true)) {
-			this.housekeeper.every(Duration.ofSeconds(1), "requests",
-					() -> this.waiting.forEach(Listener::endIfRecycled));
+	/**
+	 * Starts a thread, which is worth it only once a request has something to release.
+	 */
+	void startSweeping() {
+		if (!this.sweeping.get() && this.sweeping.compareAndSet(false, true)) {
+			this.housekeeper.every(Duration.ofSeconds(1), "requests", this::sweep);
 		}
+	}
+
+	private void sweep() {
+		this.waiting.forEach(Listener::endIfRecycled);
+	}
+
+	void watch(ServletRequest request, RequestLifetime lifetime) {
+		// Until then, only so that the set does not grow.
+		if (!this.sweeping.get() && this.watched.incrementAndGet() % SWEEP_EVERY == 0) {
+			sweep();
+		}
+
 		Listener listener = new Listener(request, lifetime);
 		this.waiting.add(listener);
 		try {

@@ -8,16 +8,11 @@ import jakarta.servlet.ServletRequest;
 import jakarta.servlet.http.HttpServletRequest;
 import org.jspecify.annotations.Nullable;
 
-import org.springframework.util.ClassUtils;
-
 /**
  * Knows which request each thread works for, and holds that request open meanwhile.
  */
 @SuppressWarnings("ThreadLocalUsage") // one per application
 public final class Requests implements CurrentRequest {
-
-	private static final boolean JETTY = ClassUtils.isPresent("org.eclipse.jetty.ee11.servlet.ServletContextRequest",
-			Requests.class.getClassLoader());
 
 	private final String attribute = RequestLifetime.class.getName() + "@" + System.identityHashCode(this);
 
@@ -35,7 +30,11 @@ public final class Requests implements CurrentRequest {
 	@Override
 	public @Nullable DisposalRegistry registry() {
 		RequestLifetime lifetime = current();
-		return (lifetime != null) ? lifetime.registry() : null;
+		if (lifetime == null) {
+			return null;
+		}
+		this.asyncEnds.startSweeping();
+		return lifetime.registry();
 	}
 
 	@Nullable RequestLifetime current() {
@@ -69,7 +68,7 @@ public final class Requests implements CurrentRequest {
 			if (request.isAsyncStarted() && lifetime.hold(RequestLifetime.Hold.ASYNC)) {
 				this.asyncEnds.watch(request, lifetime);
 			}
-			if (JETTY && lifetime.isUsed()) {
+			if (lifetime.isUsed()) {
 				JettyEnd.watch(request, lifetime);
 			}
 		}

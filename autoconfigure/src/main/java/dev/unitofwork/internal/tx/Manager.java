@@ -1,11 +1,16 @@
 package dev.unitofwork.internal.tx;
 
+import java.util.Objects;
+
 import javax.sql.DataSource;
 
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.transaction.PlatformTransactionManager;
+import org.springframework.transaction.TransactionDefinition;
+import org.springframework.transaction.TransactionStatus;
 import org.springframework.transaction.support.ResourceTransactionManager;
+import org.springframework.transaction.support.SimpleTransactionStatus;
 import org.springframework.transaction.support.TransactionSynchronizationManager;
 import org.springframework.util.ClassUtils;
 
@@ -41,6 +46,11 @@ record Manager(PlatformTransactionManager delegate, @Nullable Object key, Databa
 	 */
 	@Nullable Object boundResource() {
 		return (this.key != null) ? TransactionSynchronizationManager.getResource(this.key) : null;
+	}
+
+	/** Bears the {@code null} of a mock, as {@code @Transactional} does. */
+	TransactionStatus getTransaction(TransactionDefinition definition) {
+		return Objects.requireNonNullElseGet(this.delegate.getTransaction(definition), SimpleTransactionStatus::new);
 	}
 
 	/** Returns this manager as a decorator of it shows it. */

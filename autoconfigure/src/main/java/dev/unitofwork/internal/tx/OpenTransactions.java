@@ -5,6 +5,10 @@ import java.util.List;
 
 import org.jspecify.annotations.Nullable;
 
+import org.springframework.beans.factory.BeanFactory;
+import org.springframework.beans.factory.BeanFactoryAware;
+import org.springframework.beans.factory.BeanNameAware;
+import org.springframework.beans.factory.HierarchicalBeanFactory;
 import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.transaction.ConfigurableTransactionManager;
 import org.springframework.transaction.PlatformTransactionManager;
@@ -18,11 +22,29 @@ import org.springframework.util.function.SingletonSupplier;
  * afterwards reaches the caller.
  */
 @SuppressWarnings("ThreadLocalUsage") // one per application
-public final class OpenTransactions implements BeanPostProcessor {
+public final class OpenTransactions implements BeanPostProcessor, BeanFactoryAware, BeanNameAware {
 
-	private final ThreadLocal<@Nullable OpenTransaction> top = new ThreadLocal<>();
+	private ThreadLocal<@Nullable OpenTransaction> top = new ThreadLocal<>();
 
-	final Watches watches = new Watches();
+	Watches watches = new Watches();
+
+	private String name = "";
+
+	@Override
+	public void setBeanName(String name) {
+		this.name = name;
+	}
+
+	/** The contexts of a hierarchy hear each other's managers. */
+	@Override
+	public void setBeanFactory(BeanFactory beans) {
+		BeanFactory parent = ((HierarchicalBeanFactory) beans).getParentBeanFactory();
+		if (parent != null && parent.containsBean(this.name)) {
+			OpenTransactions shared = parent.getBean(this.name, OpenTransactions.class);
+			this.top = shared.top;
+			this.watches = shared.watches;
+		}
+	}
 
 	@Override
 	public Object postProcessBeforeInitialization(Object bean, String beanName) {

@@ -43,7 +43,7 @@ final class Outside implements TransactionSynchronization {
 
 	Outside(Manager manager, Database.@Nullable Lent lent) {
 		this.manager = manager;
-		this.status = manager.delegate().getTransaction(NOT_SUPPORTED);
+		this.status = manager.getTransaction(NOT_SUPPORTED);
 		// In a wider scope, a borrower could keep the connection beyond the loan.
 		this.lent = (this.status instanceof DefaultTransactionStatus known && known.isNewSynchronization()) ? lent
 				: null;

@@ -87,10 +87,12 @@ public final class SpringTransactions implements Transactions {
 		boolean synchronizing = !independent && TransactionSynchronizationManager.isSynchronizationActive();
 		List<Object> before = (manager.database() == Database.OPAQUE)
 				? List.copyOf(TransactionSynchronizationManager.getResourceMap().values()) : List.of();
-		TransactionStatus status = manager.delegate().getTransaction(new Definition(this.options, propagation));
-		if (status.isNewTransaction()) {
+		TransactionStatus status = manager.getTransaction(new Definition(this.options, propagation));
+		// Only a mock calls a transaction old that it was asked to begin.
+		if (independent || status.isNewTransaction()) {
 			OpenTransaction begun = this.open.current();
-			return tie(call, manager, status, (begun != null && begun.execution == status) ? begun : null, before);
+			return tie(call, manager, status, (begun != null && begun.execution == status) ? begun : null, before,
+					true);
 		}
 		// One that is made of several transactions has no single one to be heard by.
 		OpenTransaction joined = (manager.key() != null || status instanceof DefaultTransactionStatus) ? found : null;
@@ -103,7 +105,7 @@ public final class SpringTransactions implements Transactions {
 			throw refusal("cannot follow its manager's transaction while another manager's runs inside that. "
 					+ "Put @UnitOfWork on the method that starts the outer transaction");
 		}
-		UnitTransaction guest = tie(call, manager, status, joined, List.of());
+		UnitTransaction guest = tie(call, manager, status, joined, List.of(), false);
 		if (joined != null && joined.committing) {
 			guest.completion.joinDuringCommit();
 		}
@@ -111,14 +113,14 @@ public final class SpringTransactions implements Transactions {
 	}
 
 	private UnitTransaction tie(RootCall call, Manager asked, TransactionStatus status, @Nullable OpenTransaction heard,
-			List<Object> before) {
-		Manager manager = managerOf(asked, heard, status.isNewTransaction());
+			List<Object> before, boolean own) {
+		Manager manager = managerOf(asked, heard, own);
 
 		Watches watches = this.open.watches;
 		Database database = (manager.database() != Database.OPAQUE) ? manager.database()
 				: new HiddenDatabase(before, () -> watches.cannotKnow(manager, "that manager does not show its "
 						+ "connection. If it decorates another manager, declare that one as a bean too"));
-		return new UnitTransaction(call, manager, database, status, heard, watches);
+		return new UnitTransaction(call, manager, database, status, own, heard, watches);
 	}
 
 	private static Manager managerOf(Manager asked, @Nullable OpenTransaction heard, boolean own) {

@@ -39,16 +39,16 @@ final class UnitTransaction implements Transaction {
 
 	private final boolean readOnly;
 
-	UnitTransaction(RootCall call, Manager manager, Database database, TransactionStatus status,
+	UnitTransaction(RootCall call, Manager manager, Database database, TransactionStatus status, boolean own,
 			@Nullable OpenTransaction open, Watches watches) {
 		this.call = call;
 		this.manager = manager;
 		this.execution = (open != null) ? open.execution : status;
 		this.resource = (open != null) ? open.resource : manager.boundResource();
 		// The status of a guest whose owner is unknown has the guest's own setting.
-		this.readOnly = (open != null || status.isNewTransaction()) ? this.execution.isReadOnly()
+		this.readOnly = (open != null || own) ? this.execution.isReadOnly()
 				: TransactionSynchronizationManager.isCurrentTransactionReadOnly();
-		this.own = status.isNewTransaction() ? new Own(status) : null;
+		this.own = own ? new Own(status) : null;
 		Watch watch = this.readOnly ? new Watch() : watches.forUnit(manager, open);
 		watch.start(call.unit(), this.own == null);
 		this.completion = new Completion(call, database, watch, this.execution, this.own == null, open != null);
@@ -122,9 +122,8 @@ final class UnitTransaction implements Transaction {
 
 	@Override
 	public Part join(UnitOptions options, boolean nested) {
-		TransactionStatus status = this.manager.delegate()
-			.getTransaction(new Definition(options,
-					nested ? TransactionDefinition.PROPAGATION_NESTED : TransactionDefinition.PROPAGATION_REQUIRED));
+		TransactionStatus status = this.manager.getTransaction(new Definition(options,
+				nested ? TransactionDefinition.PROPAGATION_NESTED : TransactionDefinition.PROPAGATION_REQUIRED));
 		return nested ? new Nested(status, options.name()) : new CallPart(this.manager, status);
 	}
 

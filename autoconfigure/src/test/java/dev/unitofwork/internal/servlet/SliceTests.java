@@ -43,7 +43,7 @@ class SliceTests {
 		try (Stream<Path> files = Files.list(Path.of("src/main/resources/META-INF/spring"))) {
 			lists = files.filter((file) -> file.toString().contains(".test.")).toList();
 		}
-		assertThat(lists).hasSize(5).allSatisfy((file) -> assertThat(file).hasSameTextualContentAs(lists.get(0)));
+		assertThat(lists).hasSize(11).allSatisfy((file) -> assertThat(file).hasSameTextualContentAs(lists.get(0)));
 	}
 
 	@RestController

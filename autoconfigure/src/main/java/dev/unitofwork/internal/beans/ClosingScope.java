@@ -1,0 +1,91 @@
+package dev.unitofwork.internal.beans;
+
+import java.io.Serializable;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.beans.factory.ObjectFactory;
+import org.springframework.beans.factory.config.ConfigurableBeanFactory;
+import org.springframework.beans.factory.config.Scope;
+
+/**
+ * Stands in for a scope in which a bean has a registry, and ends that with the bean's own
+ * destruction. A callback of its own would not do: most scopes keep theirs in no order,
+ * and some keep none but a bean's.
+ *
+ * @param scope the real scope
+ * @param beans destroys a bean
+ * @param creations tells which bean a callback is for
+ * @param ownerships the registries
+ */
+record ClosingScope(Scope scope, ConfigurableBeanFactory beans, Creations creations,
+		Ownerships ownerships) implements Scope {
+
+	@Override
+	public void registerDestructionCallback(String name, Runnable callback) {
+		Creation creation = this.creations.current();
+		Ownerships.Ownership ownership = (creation != null && creation.instance != null && creation.name.equals(name))
+				? this.ownerships.of(creation.instance) : null;
+		this.scope.registerDestructionCallback(name, (ownership != null) ? new ThenEnd(callback, ownership) : callback);
+	}
+
+	/**
+	 * The bean factory would destroy what this returns, and tell no one when it is done.
+	 */
+	@Override
+	public @Nullable Object remove(String name) {
+		Object bean = this.scope.remove(name);
+		Ownerships.Ownership ownership = (bean != null) ? this.ownerships.of(bean) : null;
+		if (bean == null || ownership == null) {
+			return bean;
+		}
+		new ThenEnd(() -> this.beans.destroyBean(name, bean), ownership).run();
+		return null;
+	}
+
+	@Override
+	public Object get(String name, ObjectFactory<?> factory) {
+		return this.scope.get(name, factory);
+	}
+
+	@Override
+	public @Nullable Object resolveContextualObject(String key) {
+		return this.scope.resolveContextualObject(key);
+	}
+
+	@Override
+	public @Nullable String getConversationId() {
+		return this.scope.getConversationId();
+	}
+
+	/**
+	 * Serializable, as a session stores its callbacks. A restored one has nothing to end.
+	 */
+	private static final class ThenEnd implements Runnable, Serializable {
+
+		private static final long serialVersionUID = 1L;
+
+		private final Runnable destroy;
+
+		private final transient Ownerships.@Nullable Ownership ownership;
+
+		ThenEnd(Runnable destroy, Ownerships.Ownership ownership) {
+			this.destroy = destroy;
+			this.ownership = ownership;
+		}
+
+		@Override
+		public void run() {
+			try {
+				this.destroy.run();
+			}
+			finally {
+				if (this.ownership != null) {
+					this.ownership.end();
+				}
+			}
+		}
+
+	}
+
+}

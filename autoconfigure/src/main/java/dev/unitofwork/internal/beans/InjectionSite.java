@@ -1,0 +1,65 @@
+package dev.unitofwork.internal.beans;
+
+import java.lang.reflect.Constructor;
+import java.lang.reflect.Member;
+import java.util.Optional;
+
+import dev.unitofwork.DisposalRegistry;
+
+import org.springframework.beans.factory.BeanCreationException;
+import org.springframework.beans.factory.BeanFactory;
+import org.springframework.beans.factory.InjectionPoint;
+import org.springframework.beans.factory.config.DependencyDescriptor;
+import org.springframework.context.annotation.Lazy;
+import org.springframework.core.MethodParameter;
+import org.springframework.core.annotation.AnnotatedElementUtils;
+import org.springframework.core.annotation.MergedAnnotation;
+import org.springframework.core.annotation.MergedAnnotations;
+
+/**
+ * Where a registry is being injected. It is a prototype bean, as only a bean's factory
+ * method is told, and only where there is such a place.
+ *
+ * @param point the field or parameter
+ */
+public record InjectionSite(InjectionPoint point) {
+
+	public static final String BEAN_NAME = "unitOfWorkInjectionSite";
+
+	/** Returns the place of the injection under way, unless someone asked by hand. */
+	static Optional<InjectionSite> current(BeanFactory beans) {
+		try {
+			// For a call by hand, it may be the place of the bean that is being made.
+			return Optional.of(beans.getBean(BEAN_NAME, InjectionSite.class)).filter(InjectionSite::wantsRegistry);
+		}
+		catch (BeanCreationException ex) {
+			return Optional.empty();
+		}
+	}
+
+	private boolean wantsRegistry() {
+		return this.point instanceof DependencyDescriptor descriptor
+				&& descriptor.getDependencyType() == DisposalRegistry.class;
+	}
+
+	/** Whether it is filled at each use, when the thread may be making any other bean. */
+	boolean isLate() {
+		Class<?> declared = this.point.getDeclaredType();
+		MethodParameter parameter = this.point.getMethodParameter();
+		// On a constructor or a setter it counts for all parameters.
+		boolean onMember = parameter != null
+				&& (parameter.getMethod() == null || parameter.getMethod().getReturnType() == void.class)
+				&& AnnotatedElementUtils.isAnnotated(parameter.getExecutable(), Lazy.class);
+		MergedAnnotation<Lazy> lazy = MergedAnnotations.from(this.point.getAnnotations()).get(Lazy.class);
+		return (declared != DisposalRegistry.class && declared != Optional.class) || onMember
+				|| (lazy.isPresent() && lazy.getBoolean("value"));
+	}
+
+	/** Whether it could be that of an object which is no bean, as far as that has got. */
+	boolean isIn(Creation object) {
+		Member member = this.point.getMember();
+		return object.unmanaged != null && (member instanceof Constructor) == (object.instance == null)
+				&& member.getDeclaringClass().isAssignableFrom(object.unmanaged);
+	}
+
+}
