@@ -1,0 +1,373 @@
+package dev.unitofwork.internal.aop;
+
+import java.io.IOException;
+import java.lang.reflect.Proxy;
+import java.sql.Connection;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+import javax.sql.DataSource;
+
+import dev.unitofwork.AfterCommitException;
+import dev.unitofwork.Isolation;
+import dev.unitofwork.OutcomeUnknownException;
+import dev.unitofwork.Unit;
+import dev.unitofwork.UnitOfWork;
+import dev.unitofwork.Units;
+import dev.unitofwork.testing.Apps;
+import dev.unitofwork.testing.Closed;
+import dev.unitofwork.testing.Db;
+import dev.unitofwork.testing.FaultyDataSource;
+import dev.unitofwork.testing.OpenedByItsAnnotation;
+import dev.unitofwork.testing.Orders;
+import jakarta.servlet.FilterChain;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletResponse;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+import org.springframework.beans.factory.InitializingBean;
+import org.springframework.beans.factory.annotation.Autowired;
+import org.springframework.boot.test.context.runner.ApplicationContextRunner;
+import org.springframework.boot.test.system.CapturedOutput;
+import org.springframework.boot.test.system.OutputCaptureExtension;
+import org.springframework.cache.annotation.Cacheable;
+import org.springframework.cache.annotation.EnableCaching;
+import org.springframework.cache.concurrent.ConcurrentMapCacheManager;
+import org.springframework.context.annotation.Import;
+import org.springframework.core.Ordered;
+import org.springframework.dao.DataAccessException;
+import org.springframework.jdbc.core.JdbcTemplate;
+import org.springframework.jdbc.datasource.DriverManagerDataSource;
+import org.springframework.jdbc.support.JdbcTransactionManager;
+import org.springframework.jms.annotation.JmsListener;
+import org.springframework.kafka.annotation.KafkaListener;
+import org.springframework.retry.annotation.EnableRetry;
+import org.springframework.transaction.annotation.EnableTransactionManagement;
+import org.springframework.transaction.annotation.RollbackOn;
+import org.springframework.transaction.annotation.Transactional;
+import org.springframework.transaction.support.TransactionSynchronizationManager;
+import org.springframework.util.Assert;
+import org.springframework.web.filter.OncePerRequestFilter;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIOException;
+import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+/**
+ * Units beside advice that the application has configured, and in places where other
+ * machinery calls the method.
+ */
+@ExtendWith(OutputCaptureExtension.class)
+class OtherAdviceTests {
+
+	private final DataSource dataSource = new DriverManagerDataSource(Db.Kind.H2.newDatabase());
+
+	private final ApplicationContextRunner runner = Apps.runner()
+		.withBean(JdbcTransactionManager.class, this.dataSource)
+		.withBean(JdbcTemplate.class, this.dataSource);
+
+	@ParameterizedTest
+	@ValueSource(classes = { Earlier.class, First.class, RollsBackForAll.class })
+	void aUnitsSettingsHoldInATransactionalClass(Class<?> configuration) {
+		this.runner.withUserConfiguration(configuration)
+			.withAllowCircularReferences(true)
+			.withBean(Mixed.class)
+			.run((context) -> {
+				JdbcTemplate jdbc = context.getBean(JdbcTemplate.class);
+				jdbc.execute("CREATE TABLE item (n INT)");
+				Mixed mixed = context.getBean(Mixed.class);
+				assertThat(mixed.isolation()).isEqualTo(Connection.TRANSACTION_SERIALIZABLE);
+				assertThatIOException().isThrownBy(mixed::commitsAndThrows).withNoCause();
+				assertThatIllegalStateException().isThrownBy(mixed::plain);
+				assertThat(jdbc.queryForList("SELECT n FROM item", Integer.class)).containsExactly(1);
+			});
+	}
+
+	@Test
+	void theAdviceMovesWithThatOfTransactionsUnlessItsOrderIsSet() {
+		ApplicationContextRunner earlier = this.runner.withUserConfiguration(Earlier.class);
+		earlier.run((context) -> assertThat(context.getBean(UnitAdvisor.class).getOrder()).isEqualTo(-1));
+		earlier.withPropertyValues("unitofwork.order=7")
+			.run((context) -> assertThat(context.getBean(UnitAdvisor.class).getOrder()).isEqualTo(7));
+	}
+
+	@Test
+	void aCacheInsideTheUnitIsWarnedOf(CapturedOutput output) {
+		this.runner.withUserConfiguration(CacheInside.class).withBean(Cached.class).run((context) -> {
+		});
+		assertThat(output).containsOnlyOnce("Cached.find").contains("@EnableCaching(order = 2147483645)");
+	}
+
+	@Test
+	void theRemedyForACacheWorksAndIsQuiet(CapturedOutput output) {
+		FaultyDataSource faulty = new FaultyDataSource(this.dataSource);
+		Apps.runner()
+			.withBean(JdbcTransactionManager.class, faulty)
+			.withUserConfiguration(CacheOutside.class)
+			.withBean(Cached.class)
+			.run((context) -> {
+				Cached cached = context.getBean(Cached.class);
+				faulty.failOnce("before commit", "40001");
+				assertThatThrownBy(cached::find).isInstanceOf(DataAccessException.class);
+				assertThat(cached.find()).isEqualTo(2);
+				faulty.failOnce("before getConnection", "08001");
+				assertThat(cached.find()).isEqualTo(2);
+			});
+		assertThat(output).doesNotContain("WARN");
+	}
+
+	@Test
+	void methodsThatTheContainerCallsOnTheBareBeanAreWarnedOf(CapturedOutput output) {
+		this.runner
+			.withBean("lifecycle", Lifecycle.class, Lifecycle::new,
+					(definition) -> definition.setInitMethodName("custom"))
+			.run((context) -> assertThat(context).hasNotFailed());
+		assertThat(Pattern.compile("Lifecycle\\.(\\w+) has no effect")
+			.matcher(output)
+			.results()
+			.map((match) -> match.group(1))).containsExactlyInAnyOrder("start", "stop", "afterPropertiesSet", "custom");
+	}
+
+	@ParameterizedTest
+	@CsvSource({ "throw,true", "log,false" })
+	void aListenerThatWouldGetItsMessageAgainIsWarnedOf(String mode, boolean warns, CapturedOutput output) {
+		this.runner.withPropertyValues("unitofwork.after-commit-failure=" + mode)
+			.withBean(Listeners.class)
+			.run((context) -> assertThat(context).hasNotFailed());
+		assertThat(Stream.of("@JmsListener on Listeners.jms would repeat",
+				"@KafkaListener on Listeners.kafka would repeat"))
+			.allMatch((warning) -> output.getAll().contains(warning) == warns);
+	}
+
+	@Test
+	void springRetryGetsANewUnitEachTimeAndItsWarning(CapturedOutput output) {
+		this.runner.withUserConfiguration(Retrying.class).withBean(Retries.class).run((context) -> {
+			List<Unit> units = new ArrayList<>();
+			context.getBean(Retries.class).careful(units);
+			assertThat(units).hasSize(2).doesNotHaveDuplicates();
+		});
+		assertThat(output).contains("Retries.careless would repeat", "noRetryFor").doesNotContain("Retries.careful");
+	}
+
+	@ParameterizedTest
+	@CsvSource({ "WithInterface,work", "Filter,doFilterInternal" })
+	void aBeanThatCannotBeSubclassedNamesItsMethod(String type, String method) throws ClassNotFoundException {
+		this.runner.withBean(Class.forName(OtherAdviceTests.class.getName() + "$" + type))
+			.run((context) -> assertThat(context).getFailure().rootCause().hasMessageContaining(type + "." + method));
+	}
+
+	@Test
+	void aRecordWorksBehindAnInterfaceProxy() {
+		this.runner.withPropertyValues("spring.aop.proxy-target-class=false")
+			.withBean(WithInterface.class)
+			.run((context) -> assertThat(context.getBean(Work.class).work()).isTrue());
+	}
+
+	@Test
+	void aRepositorysUnitIsNamedForItsInterface() {
+		Named repository = (Named) Proxy.newProxyInstance(getClass().getClassLoader(), new Class<?>[] { Named.class },
+				(proxy, method, args) -> method.getName().equals("find") ? ((Units) args[0]).current().name()
+						: method.invoke(this, args));
+		this.runner.withBean(Named.class, () -> repository)
+			.run((context) -> assertThat(context.getBean(Named.class).find(context.getBean(Units.class)))
+				.isEqualTo("Named.find"));
+	}
+
+	@Test
+	void kotlinsGeneratedOverloadsWork() {
+		this.runner.withBean(Orders.class).withBean(OpenedByItsAnnotation.class).run((context) -> {
+			assertThat(context.getBean(Orders.class).place("tea")).isEqualTo("1 tea in Orders.place");
+			assertThat(context.getBean(OpenedByItsAnnotation.class).work()).isEqualTo("OpenedByItsAnnotation.work");
+			List<String> events = new ArrayList<>();
+			context.getBean(Orders.class).announce(events);
+			assertThat(events).containsExactly("announced");
+		});
+	}
+
+	@Test
+	void aFinalKotlinClassIsToldHowToOpen() {
+		this.runner.withBean(Closed.class)
+			.run((context) -> assertThat(context).getFailure()
+				.rootCause()
+				.hasMessageContainingAll("Closed.work", "open", "all-open:annotation=dev.unitofwork.UnitOfWork"));
+	}
+
+	@EnableTransactionManagement(order = 0)
+	static class Earlier {
+
+	}
+
+	@EnableTransactionManagement(order = Ordered.HIGHEST_PRECEDENCE)
+	static class First {
+
+	}
+
+	@EnableTransactionManagement(rollbackOn = RollbackOn.ALL_EXCEPTIONS)
+	static class RollsBackForAll {
+
+	}
+
+	@Transactional
+	static class Mixed {
+
+		@Autowired
+		JdbcTemplate jdbc;
+
+		/** Has its proxy made early. */
+		@Autowired
+		Mixed self;
+
+		@UnitOfWork(isolation = Isolation.SERIALIZABLE)
+		public int isolation() {
+			return this.jdbc.execute(Connection::getTransactionIsolation);
+		}
+
+		@UnitOfWork(commitOn = IOException.class)
+		public void commitsAndThrows() throws IOException {
+			this.jdbc.update("INSERT INTO item VALUES (1)");
+			throw new IOException();
+		}
+
+		public void plain() {
+			this.jdbc.update("INSERT INTO item VALUES (2)");
+			throw new IllegalStateException();
+		}
+
+	}
+
+	@EnableCaching
+	@Import(ConcurrentMapCacheManager.class)
+	static class CacheInside {
+
+	}
+
+	@EnableCaching(order = Ordered.LOWEST_PRECEDENCE - 2)
+	@Import(ConcurrentMapCacheManager.class)
+	static class CacheOutside {
+
+	}
+
+	static class Cached {
+
+		private int calls;
+
+		@Cacheable("cache")
+		@UnitOfWork
+		public int find() {
+			return ++this.calls;
+		}
+
+		@UnitOfWork
+		public void uncached() {
+		}
+
+	}
+
+	static class Lifecycle implements InitializingBean {
+
+		@jakarta.annotation.PostConstruct
+		@UnitOfWork
+		void start() {
+		}
+
+		@jakarta.annotation.PreDestroy
+		@UnitOfWork
+		void stop() {
+		}
+
+		@Override
+		@UnitOfWork
+		public void afterPropertiesSet() {
+		}
+
+		@UnitOfWork
+		void custom() {
+		}
+
+		@UnitOfWork
+		void ordinary() {
+		}
+
+	}
+
+	static class Listeners {
+
+		@JmsListener(destination = "queue")
+		@UnitOfWork
+		void jms() {
+		}
+
+		@KafkaListener(topics = "one")
+		@KafkaListener(topics = "two")
+		@UnitOfWork
+		void kafka() {
+		}
+
+	}
+
+	@EnableRetry
+	static class Retrying {
+
+	}
+
+	static class Retries {
+
+		@Autowired
+		Units units;
+
+		@org.springframework.retry.annotation.Retryable
+		@UnitOfWork
+		public void careless() {
+		}
+
+		@org.springframework.retry.annotation.Retryable(
+				noRetryFor = { AfterCommitException.class, OutcomeUnknownException.class },
+				backoff = @org.springframework.retry.annotation.Backoff(1))
+		@UnitOfWork
+		public void careful(List<Unit> seen) {
+			seen.add(this.units.current());
+			Assert.state(seen.size() == 2, "again");
+		}
+
+	}
+
+	interface Work {
+
+		boolean work();
+
+	}
+
+	record WithInterface() implements Work {
+
+		@Override
+		@UnitOfWork
+		public boolean work() {
+			return TransactionSynchronizationManager.isActualTransactionActive();
+		}
+
+	}
+
+	static class Filter extends OncePerRequestFilter {
+
+		@Override
+		@UnitOfWork
+		protected void doFilterInternal(HttpServletRequest request, HttpServletResponse response, FilterChain chain) {
+		}
+
+	}
+
+	interface Named {
+
+		@UnitOfWork
+		String find(Units units);
+
+	}
+
+}
