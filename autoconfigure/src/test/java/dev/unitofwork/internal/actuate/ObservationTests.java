@@ -2,6 +2,7 @@ package dev.unitofwork.internal.actuate;
 
 import java.io.IOException;
 
+import dev.unitofwork.Action;
 import dev.unitofwork.ManualRegistry;
 import dev.unitofwork.Registries;
 import dev.unitofwork.Unit;
@@ -14,6 +15,8 @@ import io.micrometer.core.instrument.observation.DefaultMeterObservationHandler;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import io.micrometer.observation.ObservationRegistry;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
 
@@ -50,6 +53,21 @@ class ObservationTests {
 			assertThat(this.observations.getCurrentObservation()).isNull();
 			assertThat(this.meters.get("unitofwork.unit").tag("outcome", "committed").timers()).hasSize(201);
 			assertThat(this.meters.get("unitofwork.unit").tag("name", "other").timer().count()).isEqualTo(100);
+		});
+	}
+
+	@ParameterizedTest
+	@ValueSource(strings = { "throw", "log" })
+	void unitsThatFailAfterTheirCommitAreCounted(String mode) {
+		this.runner.withPropertyValues("unitofwork.after-commit-failure=" + mode).run((context) -> {
+			context.getBean(HandleMetrics.class).bindTo(this.meters);
+			Action failing = () -> Failures.rethrow(new IOException());
+			catchThrowable(() -> context.getBean(Units.class).run((unit) -> {
+				unit.afterCommit(failing);
+				unit.afterCommit(failing);
+			}));
+			catchThrowable(() -> context.getBean(Units.class).run((unit) -> unit.beforeCommit(failing)));
+			assertThat(this.meters.get("unitofwork.after.commit.failures").functionCounter().count()).isOne();
 		});
 	}
 
