@@ -28,8 +28,9 @@ public class Consumer {
 	public static void main(String[] args) throws Exception {
 		try (ConfigurableApplicationContext context = SpringApplication.run(Consumer.class, args)) {
 			String server = "http://127.0.0.1:" + context.getEnvironment().getProperty("local.server.port");
-			expect(post(server + "/notes/kept"), 200);
-			expect(post(server + "/notes/lost"), 409);
+			expect(send("POST", server + "/notes/kept"), 200);
+			expect(send("POST", server + "/notes/lost"), 409);
+			expect(send("GET", server + "/failing"), 410);
 			expect(context.getBean(JdbcTemplate.class).queryForList("SELECT name FROM note", String.class),
 					List.of("kept"));
 			StagedDirectory store = context.getBean(StagedDirectory.class);
@@ -44,9 +45,9 @@ public class Consumer {
 				+ Runtime.version().feature() + (AotDetector.useGeneratedArtifacts() ? ", with AOT" : ""));
 	}
 
-	private static int post(String url) throws IOException, InterruptedException {
+	private static int send(String method, String url) throws IOException, InterruptedException {
 		return HttpClient.newHttpClient()
-			.send(HttpRequest.newBuilder(URI.create(url)).POST(HttpRequest.BodyPublishers.noBody()).build(),
+			.send(HttpRequest.newBuilder(URI.create(url)).method(method, HttpRequest.BodyPublishers.noBody()).build(),
 					HttpResponse.BodyHandlers.discarding())
 			.statusCode();
 	}
