@@ -14,7 +14,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 import static org.assertj.core.api.Assertions.assertThat;
 
 /**
- * Every Java example in the docs is an excerpt of code that the tests run.
+ * Every Java or Kotlin example in the docs is an excerpt of code that the tests run.
  */
 class ExamplesTests {
 
@@ -24,26 +24,26 @@ class ExamplesTests {
 		List<Path> found = new ArrayList<>();
 		for (String folder : folders) {
 			try (Stream<Path> tree = Files.walk(ROOT.resolve(folder))) {
-				tree.filter((file) -> file.toString().endsWith(suffix)).forEach(found::add);
+				tree.filter((file) -> file.toString().matches(".*\\.(" + suffix + ")")).forEach(found::add);
 			}
 		}
 		return found;
 	}
 
 	static List<Path> pages() throws IOException {
-		return files(".md", "README.md", "docs");
+		return files("md", "README.md", "docs");
 	}
 
 	@ParameterizedTest
 	@MethodSource("pages")
 	void examplesAreTestedAndLinksLeadSomewhere(Path page) throws IOException {
 		StringBuilder code = new StringBuilder();
-		for (Path file : files(".java", "autoconfigure/src/test", "sample-app/src")) {
+		for (Path file : files("java|kt", "autoconfigure/src/test", "sample-app/src")) {
 			code.append(squeeze(Files.readString(file)));
 		}
 		String text = Files.readString(page);
-		assertThat(matches("(?s)```java\n(.*?)```", text).filter((example) -> code.indexOf(squeeze(example)) < 0))
-			.isEmpty();
+		assertThat(matches("(?s)```(?:java|kotlin)\n(.*?)```", text)
+			.filter((example) -> code.indexOf(squeeze(example)) < 0)).isEmpty();
 		assertThat(matches("]\\((?!http)([^)#]+)", text).filter((link) -> !Files.exists(page.resolveSibling(link))))
 			.isEmpty();
 	}

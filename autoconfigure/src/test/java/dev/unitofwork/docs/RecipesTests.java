@@ -85,6 +85,22 @@ class RecipesTests {
 		});
 	}
 
+	@Test
+	void aStreamThatOutlivesItsUnit() {
+		Resource<String> report = this.core.resource("report");
+		try (Stream<String> lines = this.units.call((unit) -> {
+			Handle<String> source = unit.open(report);
+			ManualRegistry reader = this.registries.create("report reader");
+			unit.afterCommit(() -> source.moveTo(reader));
+			unit.onRollback(reader::close);
+			return source.get().lines().onClose(reader::close);
+		})) {
+			assertThat(this.events).containsExactly("open report");
+			assertThat(lines).containsExactly("report");
+		}
+		assertThat(this.events).containsExactly("open report", "close report");
+	}
+
 	private Resource<String> indexOf(String text) {
 		return this.core.resource("index of " + text);
 	}
