@@ -4,16 +4,21 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 
+import com.tngtech.archunit.base.DescribedPredicate;
 import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
 import com.tngtech.archunit.lang.syntax.ArchRuleDefinition;
+import com.tngtech.archunit.library.dependencies.SlicesRuleDefinition;
 import org.jspecify.annotations.NullMarked;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+
+import org.springframework.util.StringUtils;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -25,17 +30,20 @@ class ArchitectureTests {
 		.withImportOption(ImportOption.Predefined.DO_NOT_INCLUDE_TESTS)
 		.importPackages(ROOT);
 
+	private static final List<String> ENGINE = List.of("support", "registry", "unit", "tracking");
+
+	/** What an adapter may implement of another, which calls it. */
+	private static final DescribedPredicate<JavaClass> PORTS = DescribedPredicate
+		.describe("ports", (type) -> type.getName()
+			.matches(".*\\.(CommitLog|DataSourceLookup|PublisherSupport|TransactionRules|UnsettledCommit)(\\$.*)?"));
+
 	@ParameterizedTest
-	@CsvSource(delimiter = '|', textBlock = """
-			''             |.resource      |
-			.test          | dev.unitofwork.internal.core org.springframework..
-			.file          |.internal.core |
-			.beans         | org.springframework..
-			.reactor       | reactor..
-			""")
+	@CsvSource({ "'',", ".resource,", ".file,", ".beans, org.springframework..", ".reactor, reactor..",
+			".test, ..support ..registry ..unit ..tracking org.springframework..", ".internal.support,",
+			".internal.registry, ..internal.support", ".internal.unit, ..internal.support ..registry javax.sql",
+			".internal.tracking, ..internal.support ..registry ..unit" })
 	void aPackageUsesOnlyTheApiAndWhatItIsAllowed(String name, String allowed) {
-		List<String> packages = new ArrayList<>(
-				List.of(ROOT, ROOT + name, "java..", "javax.sql", "org.jspecify..", ""));
+		List<String> packages = new ArrayList<>(List.of(ROOT, ROOT + name, "java..", "org.jspecify..", ""));
 		packages.addAll((allowed != null) ? List.of(allowed.split(" ")) : List.of());
 		ArchRuleDefinition.classes()
 			.that()
@@ -47,24 +55,44 @@ class ArchitectureTests {
 	}
 
 	@Test
-	void adaptersKnowNeitherEachOtherNorTheWiring() {
+	void adaptersKnowOnlyTheEngineTheirOwnPartsAndPorts() {
+		Map<String, List<String>> parts = Map.of("tx", List.of("connection", "txsupport"), "reactive",
+				List.of("txsupport"), "zip", List.of("disk"), "temp", List.of("disk", "zip"), "journal",
+				List.of("disk"), "recovery", List.of("disk", "journal"), "directory",
+				List.of("disk", "journal", "recovery"));
 		assertThat(CLASSES.stream()
 			.filter((type) -> type.getPackageName().startsWith(ROOT + ".internal."))
-			.flatMap((type) -> type.getDirectDependenciesFromSelf().stream())).isNotEmpty().allSatisfy((dependency) -> {
-				String target = dependency.getTargetClass().getPackageName();
-				if (target.startsWith(ROOT + ".internal.") || target.equals(ROOT + ".autoconfigure")) {
-					assertThat(target).as(dependency.getDescription())
-						.isIn(ROOT + ".internal.core", dependency.getOriginClass().getPackageName());
-				}
+			.flatMap((type) -> type.getDirectDependenciesFromSelf().stream())
+			.filter((dependency) -> dependency.getTargetClass()
+				.getPackageName()
+				.matches(ROOT + ".(internal.*|autoconfigure)"))
+			.filter((dependency) -> !PORTS.test(dependency.getTargetClass()))).isNotEmpty().allSatisfy((dependency) -> {
+				String own = lastPackageOf(dependency.getOriginClass());
+				assertThat(Stream.of(ENGINE, List.of(own), parts.getOrDefault(own, List.of())).flatMap(List::stream))
+					.as(dependency.getDescription())
+					.contains(lastPackageOf(dependency.getTargetClass()));
 			});
 	}
 
+	private static String lastPackageOf(JavaClass type) {
+		return StringUtils.unqualify(type.getPackageName());
+	}
+
 	@Test
-	void theCoreHasNoStaticState() {
+	void internalPackagesAreSmallAndFormNoCircle() {
+		SlicesRuleDefinition.slices().matching(ROOT + ".internal.(*)").should().beFreeOfCycles().check(CLASSES);
+		assertThat(CLASSES.getPackage(ROOT + ".internal").getSubpackages()).isNotEmpty()
+			.allSatisfy((each) -> assertThat(each.getClasses())
+				.filteredOn((type) -> type.isTopLevelClass() && !type.getSimpleName().equals("package-info"))
+				.hasSizeLessThanOrEqualTo(20));
+	}
+
+	@Test
+	void theEngineHasNoStaticState() {
 		ArchRuleDefinition.fields()
 			.that()
 			.areDeclaredInClassesThat()
-			.resideInAPackage(ROOT + ".internal.core")
+			.resideInAnyPackage(ENGINE.stream().map((name) -> ROOT + ".internal." + name).toArray(String[]::new))
 			.and()
 			.areStatic()
 			.should()

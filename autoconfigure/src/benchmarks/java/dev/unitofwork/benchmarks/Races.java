@@ -5,10 +5,10 @@ import java.util.concurrent.atomic.AtomicInteger;
 import dev.unitofwork.AlreadyClosedException;
 import dev.unitofwork.Handle;
 import dev.unitofwork.Resource;
-import dev.unitofwork.internal.core.Lifetime;
-import dev.unitofwork.internal.core.Registry;
-import dev.unitofwork.internal.core.Settings;
-import dev.unitofwork.internal.core.Tracker;
+import dev.unitofwork.internal.registry.Lifetime;
+import dev.unitofwork.internal.registry.Registry;
+import dev.unitofwork.internal.tracking.CoreSettings;
+import dev.unitofwork.internal.tracking.Tracker;
 import dev.unitofwork.testing.Core;
 import org.openjdk.jcstress.annotations.Actor;
 import org.openjdk.jcstress.annotations.Arbiter;
@@ -24,7 +24,7 @@ import org.openjdk.jcstress.infra.results.III_Result;
  */
 public final class Races {
 
-	private static final Tracker TRACKER = new Tracker(Settings.DEFAULTS, new Core.Lines());
+	private static final Tracker TRACKER = new Tracker(CoreSettings.DEFAULTS, new Core.Lines());
 
 	private Races() {
 	}

@@ -1,6 +1,6 @@
 package dev.unitofwork.autoconfigure;
 
-import dev.unitofwork.internal.core.Logs;
+import dev.unitofwork.internal.support.Logs;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
 

@@ -5,7 +5,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.regex.Pattern;
 
-import dev.unitofwork.internal.core.Text;
+import dev.unitofwork.internal.support.Text;
 import org.apache.commons.logging.LogFactory;
 
 import org.springframework.util.ResourceUtils;

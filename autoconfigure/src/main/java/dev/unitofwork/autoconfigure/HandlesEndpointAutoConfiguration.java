@@ -3,8 +3,8 @@ package dev.unitofwork.autoconfigure;
 import java.time.Clock;
 
 import dev.unitofwork.internal.actuate.HandlesEndpoint;
-import dev.unitofwork.internal.core.Tracker;
-import dev.unitofwork.internal.core.UnsettledCommit;
+import dev.unitofwork.internal.actuate.UnsettledCommit;
+import dev.unitofwork.internal.tracking.Tracker;
 
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.actuate.autoconfigure.endpoint.condition.ConditionalOnAvailableEndpoint;

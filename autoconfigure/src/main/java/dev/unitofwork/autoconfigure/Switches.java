@@ -1,6 +1,6 @@
 package dev.unitofwork.autoconfigure;
 
-import dev.unitofwork.internal.core.Text;
+import dev.unitofwork.internal.support.Text;
 
 import org.springframework.boot.context.properties.bind.BindException;
 import org.springframework.boot.context.properties.bind.Binder;

@@ -1,12 +1,12 @@
 package dev.unitofwork.autoconfigure;
 
 import dev.unitofwork.Units;
-import dev.unitofwork.internal.aop.Planner;
+import dev.unitofwork.internal.aop.PublisherSupport;
+import dev.unitofwork.internal.aop.TransactionRules;
 import dev.unitofwork.internal.aop.UnitAdvisor;
 import dev.unitofwork.internal.aop.UnitChecks;
-import dev.unitofwork.internal.core.DefaultUnits;
-import dev.unitofwork.internal.core.Publishers;
-import dev.unitofwork.internal.core.TransactionRules;
+import dev.unitofwork.internal.aop.UnitPlanner;
+import dev.unitofwork.internal.unit.DefaultUnits;
 
 import org.springframework.aop.config.AopConfigUtils;
 import org.springframework.beans.factory.ObjectProvider;
@@ -40,10 +40,10 @@ public final class UnitOfWorkAopAutoConfiguration {
 		return new UnitChecks();
 	}
 
-	@Bean(Planner.BEAN_NAME)
-	Planner unitOfWorkPlanner(Units units, DefaultUnits.Factory own, ObjectProvider<TransactionRules> rules,
-			ObjectProvider<Publishers> publishers, Environment environment) {
-		return new Planner(units, own.create(), rules.getIfAvailable(() -> TransactionRules.NONE),
+	@Bean(UnitPlanner.BEAN_NAME)
+	UnitPlanner unitOfWorkPlanner(Units units, DefaultUnits.Factory own, ObjectProvider<TransactionRules> rules,
+			ObjectProvider<PublisherSupport> publishers, Environment environment) {
+		return new UnitPlanner(units, own.create(), rules.getIfAvailable(() -> TransactionRules.NONE),
 				publishers.getIfAvailable(), environment);
 	}
 

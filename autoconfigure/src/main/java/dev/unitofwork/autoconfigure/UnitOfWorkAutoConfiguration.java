@@ -7,17 +7,18 @@ import java.util.List;
 import dev.unitofwork.Registries;
 import dev.unitofwork.Units;
 import dev.unitofwork.internal.beans.ShutdownLifecycle;
-import dev.unitofwork.internal.core.Collected;
-import dev.unitofwork.internal.core.CurrentRequest;
-import dev.unitofwork.internal.core.CurrentRequests;
-import dev.unitofwork.internal.core.DefaultRegistries;
-import dev.unitofwork.internal.core.DefaultUnits;
-import dev.unitofwork.internal.core.Housekeeper;
-import dev.unitofwork.internal.core.Settings;
-import dev.unitofwork.internal.core.Shutdown;
-import dev.unitofwork.internal.core.Tracker;
-import dev.unitofwork.internal.core.Transactions;
-import dev.unitofwork.internal.core.UnitObserver;
+import dev.unitofwork.internal.support.CleanupQueue;
+import dev.unitofwork.internal.support.CoarseClock;
+import dev.unitofwork.internal.support.Housekeeper;
+import dev.unitofwork.internal.tracking.CoreSettings;
+import dev.unitofwork.internal.tracking.CurrentRequest;
+import dev.unitofwork.internal.tracking.DefaultRegistries;
+import dev.unitofwork.internal.tracking.RequestLookup;
+import dev.unitofwork.internal.tracking.ShutdownHandler;
+import dev.unitofwork.internal.tracking.Tracker;
+import dev.unitofwork.internal.unit.DefaultUnits;
+import dev.unitofwork.internal.unit.TransactionStrategy;
+import dev.unitofwork.internal.unit.UnitObserver;
 
 import org.springframework.beans.factory.BeanFactory;
 import org.springframework.beans.factory.ObjectProvider;
@@ -41,11 +42,11 @@ public final class UnitOfWorkAutoConfiguration {
 		Duration threshold = properties.leaks().threshold();
 		Duration period = Collections.min(List.of(threshold.dividedBy(4), Duration.ofSeconds(30)));
 		return new Tracker(
-				new Settings(properties.maxHandles(),
+				new CoreSettings(properties.maxHandles(),
 						properties.afterCommitFailure() == UnitOfWorkProperties.AfterCommitFailure.LOG, threshold,
 						properties.leaks().origins()),
-				new CommonsLogs(), Ancestors.find(beans, "unitOfWorkTracker", Tracker.class),
-				(leaks) -> housekeeper.every(period, "leaks", leaks::sweep));
+				new CommonsLogs(), Ancestors.find(beans, "unitOfWorkTracker", Tracker.class), System::nanoTime,
+				(tracker) -> new CoarseClock(() -> housekeeper.every(period, "leaks", tracker::sweep)));
 	}
 
 	@Bean
@@ -54,20 +55,22 @@ public final class UnitOfWorkAutoConfiguration {
 	}
 
 	@Bean
-	Collected unitOfWorkCollected() {
-		return new Collected();
+	CleanupQueue unitOfWorkCollected() {
+		return new CleanupQueue();
 	}
 
 	@Bean
 	ShutdownLifecycle unitOfWorkShutdown(Tracker tracker, UnitOfWorkProperties properties,
 			ConfigurableApplicationContext context) {
-		return new ShutdownLifecycle(new Shutdown(tracker, properties.shutdownTimeout()), context);
+		return new ShutdownLifecycle(new ShutdownHandler(tracker, properties.shutdownTimeout()), context);
 	}
 
 	@Bean
-	DefaultUnits.Factory unitOfWorkUnitsFactory(Tracker tracker, ObjectProvider<Transactions.Source> transactions,
-			ObjectProvider<UnitObserver> observer, BeanFactory beans) {
-		return new DefaultUnits.Factory(tracker, transactions.getIfAvailable(() -> (options) -> Transactions.NONE),
+	DefaultUnits.Factory unitOfWorkUnitsFactory(Tracker tracker,
+			ObjectProvider<TransactionStrategy.Source> transactions, ObjectProvider<UnitObserver> observer,
+			BeanFactory beans) {
+		return new DefaultUnits.Factory(tracker,
+				transactions.getIfAvailable(() -> (options) -> TransactionStrategy.NONE),
 				observer.getIfAvailable(() -> UnitObserver.NONE),
 				Ancestors.find(beans, "unitOfWorkUnitsFactory", DefaultUnits.Factory.class));
 	}
@@ -81,16 +84,16 @@ public final class UnitOfWorkAutoConfiguration {
 
 	@Bean
 	@Lazy(false)
-	CurrentRequests unitOfWorkCurrentRequests(ObjectProvider<CurrentRequest> own, BeanFactory beans) {
-		return new CurrentRequests(own.getIfAvailable(),
-				Ancestors.find(beans, "unitOfWorkCurrentRequests", CurrentRequests.class));
+	RequestLookup unitOfWorkCurrentRequests(ObjectProvider<CurrentRequest> own, BeanFactory beans) {
+		return new RequestLookup(own.getIfAvailable(),
+				Ancestors.find(beans, "unitOfWorkCurrentRequests", RequestLookup.class));
 	}
 
 	@Bean
 	@ConditionalOnNoReplacement(Registries.class)
 	@DependsOn("unitOfWorkShutdown")
-	Registries unitOfWorkRegistries(Tracker tracker, Collected collected, CurrentRequests requests) {
-		return new DefaultRegistries(tracker, collected, requests::registry);
+	Registries unitOfWorkRegistries(Tracker tracker, CleanupQueue cleanups, RequestLookup requests) {
+		return new DefaultRegistries(tracker, cleanups, requests::registry);
 	}
 
 }

@@ -4,14 +4,14 @@ import dev.unitofwork.DisposalRegistry;
 import dev.unitofwork.ManualRegistry;
 import dev.unitofwork.Registries;
 import dev.unitofwork.beans.Prototypes;
+import dev.unitofwork.internal.beans.BeanDestructions;
 import dev.unitofwork.internal.beans.BeanRegistries;
-import dev.unitofwork.internal.beans.Creations;
+import dev.unitofwork.internal.beans.CreationTracker;
 import dev.unitofwork.internal.beans.DefaultPrototypes;
-import dev.unitofwork.internal.beans.Destructions;
 import dev.unitofwork.internal.beans.InjectionSite;
 import dev.unitofwork.internal.beans.UnitBeanScope;
-import dev.unitofwork.internal.core.Collected;
-import dev.unitofwork.internal.core.Tracker;
+import dev.unitofwork.internal.support.CleanupQueue;
+import dev.unitofwork.internal.tracking.Tracker;
 
 import org.springframework.beans.factory.InjectionPoint;
 import org.springframework.beans.factory.config.BeanDefinition;
@@ -33,16 +33,16 @@ public final class UnitOfWorkBeansAutoConfiguration {
 	// No post-processor of ours has a parameter. A search by type that early would make
 	// factory beans, and all that they need, before properties can be bound.
 
-	@Bean(Creations.BEAN_NAME)
+	@Bean(CreationTracker.BEAN_NAME)
 	@Role(BeanDefinition.ROLE_INFRASTRUCTURE)
-	static Creations unitOfWorkCreations() {
-		return new Creations();
+	static CreationTracker unitOfWorkCreations() {
+		return new CreationTracker();
 	}
 
 	@Bean
 	@Role(BeanDefinition.ROLE_INFRASTRUCTURE)
-	static Destructions unitOfWorkDestructions() {
-		return new Destructions();
+	static BeanDestructions unitOfWorkDestructions() {
+		return new BeanDestructions();
 	}
 
 	@Bean
@@ -60,14 +60,14 @@ public final class UnitOfWorkBeansAutoConfiguration {
 	@Bean
 	@ConditionalOnNoReplacement(Prototypes.class)
 
-	Prototypes unitOfWorkPrototypes(ConfigurableListableBeanFactory beans, Creations creations) {
+	Prototypes unitOfWorkPrototypes(ConfigurableListableBeanFactory beans, CreationTracker creations) {
 		return new DefaultPrototypes(beans, creations);
 	}
 
 	@Bean
-	BeanRegistries unitOfWorkBeanRegistries(ConfigurableListableBeanFactory beans, Creations creations,
-			Destructions destructions, Tracker tracker, Collected collected, Registries registries) {
-		return new BeanRegistries(beans, creations, destructions, tracker, collected, registries);
+	BeanRegistries unitOfWorkBeanRegistries(ConfigurableListableBeanFactory beans, CreationTracker creations,
+			BeanDestructions destructions, Tracker tracker, CleanupQueue cleanups, Registries registries) {
+		return new BeanRegistries(beans, creations, destructions, tracker, cleanups, registries);
 	}
 
 	@Bean

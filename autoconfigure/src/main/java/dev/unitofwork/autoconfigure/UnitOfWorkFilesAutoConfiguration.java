@@ -5,14 +5,14 @@ import java.nio.file.Path;
 import dev.unitofwork.Units;
 import dev.unitofwork.file.StagedDirectories;
 import dev.unitofwork.file.StagedDirectory;
-import dev.unitofwork.internal.core.CommitLog;
-import dev.unitofwork.internal.core.Databases;
-import dev.unitofwork.internal.core.Housekeeper;
-import dev.unitofwork.internal.files.DefaultStagedDirectories;
-import dev.unitofwork.internal.files.DefaultTempFiles;
-import dev.unitofwork.internal.files.DirectorySettings;
+import dev.unitofwork.internal.directory.DefaultStagedDirectories;
 import dev.unitofwork.internal.jdbc.AfterMigrations;
+import dev.unitofwork.internal.jdbc.DataSourceLookup;
 import dev.unitofwork.internal.jdbc.JdbcCommitLog;
+import dev.unitofwork.internal.recovery.CommitLog;
+import dev.unitofwork.internal.recovery.DirectorySettings;
+import dev.unitofwork.internal.support.Housekeeper;
+import dev.unitofwork.internal.temp.DefaultTempFiles;
 import dev.unitofwork.resource.TempFiles;
 
 import org.springframework.beans.factory.BeanFactory;
@@ -85,7 +85,7 @@ public final class UnitOfWorkFilesAutoConfiguration {
 		}
 
 		@Bean
-		CommitLog unitOfWorkCommitLog(Databases databases, UnitOfWorkProperties properties,
+		CommitLog unitOfWorkCommitLog(DataSourceLookup databases, UnitOfWorkProperties properties,
 				AfterMigrations migrations) {
 			return new JdbcCommitLog(databases, properties.jdbc().initializeSchema(), migrations::execute);
 		}

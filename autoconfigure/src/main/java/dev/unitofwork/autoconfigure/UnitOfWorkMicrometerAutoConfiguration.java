@@ -2,9 +2,9 @@ package dev.unitofwork.autoconfigure;
 
 import dev.unitofwork.internal.actuate.HandleMetrics;
 import dev.unitofwork.internal.actuate.UnitObservations;
-import dev.unitofwork.internal.core.Tracker;
-import dev.unitofwork.internal.core.UnitObserver;
-import dev.unitofwork.internal.core.UnsettledCommit;
+import dev.unitofwork.internal.actuate.UnsettledCommit;
+import dev.unitofwork.internal.tracking.Tracker;
+import dev.unitofwork.internal.unit.UnitObserver;
 import io.micrometer.core.instrument.binder.MeterBinder;
 import io.micrometer.observation.ObservationRegistry;
 

@@ -2,8 +2,8 @@ package dev.unitofwork.autoconfigure;
 
 import java.time.Duration;
 
-import dev.unitofwork.internal.core.OriginMode;
 import dev.unitofwork.internal.jdbc.InitializeSchema;
+import dev.unitofwork.internal.tracking.OriginMode;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.boot.context.properties.ConfigurationProperties;

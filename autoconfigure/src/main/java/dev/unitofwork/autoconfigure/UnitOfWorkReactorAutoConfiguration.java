@@ -1,11 +1,11 @@
 package dev.unitofwork.autoconfigure;
 
-import dev.unitofwork.internal.core.Publishers;
-import dev.unitofwork.internal.core.Tracker;
-import dev.unitofwork.internal.core.TransactionRules;
+import dev.unitofwork.internal.aop.PublisherSupport;
+import dev.unitofwork.internal.aop.TransactionRules;
 import dev.unitofwork.internal.reactive.ReactiveRegistryParameters;
 import dev.unitofwork.internal.reactive.ReactorPublishers;
 import dev.unitofwork.internal.reactive.WebFluxSupport;
+import dev.unitofwork.internal.tracking.Tracker;
 import reactor.core.publisher.Mono;
 
 import org.springframework.beans.factory.ObjectProvider;
@@ -29,7 +29,7 @@ import org.springframework.web.reactive.config.WebFluxConfigurer;
 public final class UnitOfWorkReactorAutoConfiguration {
 
 	@Bean
-	Publishers unitOfWorkPublishers(ObjectProvider<TransactionRules> rules) {
+	PublisherSupport unitOfWorkPublishers(ObjectProvider<TransactionRules> rules) {
 		return new ReactorPublishers(rules.getIfAvailable(() -> TransactionRules.NONE)::reactiveManager);
 	}
 

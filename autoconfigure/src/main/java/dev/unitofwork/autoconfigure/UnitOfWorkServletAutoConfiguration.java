@@ -1,12 +1,12 @@
 package dev.unitofwork.autoconfigure;
 
-import dev.unitofwork.internal.core.Housekeeper;
-import dev.unitofwork.internal.core.Tracker;
 import dev.unitofwork.internal.servlet.RegistryParameters;
 import dev.unitofwork.internal.servlet.RequestFilter;
 import dev.unitofwork.internal.servlet.RequestInterceptor;
 import dev.unitofwork.internal.servlet.RequestListener;
-import dev.unitofwork.internal.servlet.Requests;
+import dev.unitofwork.internal.servlet.RequestRegistries;
+import dev.unitofwork.internal.support.Housekeeper;
+import dev.unitofwork.internal.tracking.Tracker;
 import jakarta.servlet.DispatcherType;
 
 import org.springframework.beans.factory.config.BeanDefinition;
@@ -30,12 +30,12 @@ import org.springframework.web.servlet.handler.MappedInterceptor;
 public final class UnitOfWorkServletAutoConfiguration {
 
 	@Bean
-	Requests unitOfWorkRequests(Tracker tracker, Housekeeper housekeeper) {
-		return new Requests(tracker, housekeeper);
+	RequestRegistries unitOfWorkRequests(Tracker tracker, Housekeeper housekeeper) {
+		return new RequestRegistries(tracker, housekeeper);
 	}
 
 	@Bean
-	FilterRegistrationBean<RequestFilter> unitOfWorkRequestFilter(Requests requests) {
+	FilterRegistrationBean<RequestFilter> unitOfWorkRequestFilter(RequestRegistries requests) {
 		FilterRegistrationBean<RequestFilter> registration = new FilterRegistrationBean<>(new RequestFilter(requests));
 		registration.setDispatcherTypes(DispatcherType.REQUEST, DispatcherType.ASYNC, DispatcherType.ERROR);
 		registration.setOrder(Ordered.HIGHEST_PRECEDENCE);
@@ -43,7 +43,7 @@ public final class UnitOfWorkServletAutoConfiguration {
 	}
 
 	@Bean
-	RequestListener unitOfWorkRequestListener(Requests requests) {
+	RequestListener unitOfWorkRequestListener(RequestRegistries requests) {
 		return new RequestListener(requests);
 	}
 
@@ -53,7 +53,7 @@ public final class UnitOfWorkServletAutoConfiguration {
 
 		// Handler mappings find it, but not someone who injects their own interceptors.
 		@Bean(autowireCandidate = false)
-		MappedInterceptor unitOfWorkRequestInterceptor(Requests requests) {
+		MappedInterceptor unitOfWorkRequestInterceptor(RequestRegistries requests) {
 			return new MappedInterceptor(null, new RequestInterceptor(requests));
 		}
 

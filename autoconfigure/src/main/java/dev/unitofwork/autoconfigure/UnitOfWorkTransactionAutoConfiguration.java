@@ -1,11 +1,11 @@
 package dev.unitofwork.autoconfigure;
 
-import dev.unitofwork.internal.core.TransactionRules;
-import dev.unitofwork.internal.core.Transactions;
-import dev.unitofwork.internal.tx.Managers;
-import dev.unitofwork.internal.tx.OpenTransactions;
-import dev.unitofwork.internal.tx.SpringTransactions;
+import dev.unitofwork.internal.aop.TransactionRules;
+import dev.unitofwork.internal.tx.ManagerResolver;
+import dev.unitofwork.internal.tx.SpringTransactionStrategy;
+import dev.unitofwork.internal.tx.TransactionListeners;
 import dev.unitofwork.internal.tx.TransactionalRules;
+import dev.unitofwork.internal.unit.TransactionStrategy;
 
 import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.beans.factory.config.BeanDefinition;
@@ -25,22 +25,22 @@ public final class UnitOfWorkTransactionAutoConfiguration {
 
 	@Bean
 	@Role(BeanDefinition.ROLE_INFRASTRUCTURE)
-	static OpenTransactions unitOfWorkOpenTransactions() {
-		return new OpenTransactions();
+	static TransactionListeners unitOfWorkOpenTransactions() {
+		return new TransactionListeners();
 	}
 
 	@Bean
-	Managers unitOfWorkManagers(ListableBeanFactory beans) {
-		return new Managers(beans);
+	ManagerResolver unitOfWorkManagers(ListableBeanFactory beans) {
+		return new ManagerResolver(beans);
 	}
 
 	@Bean
-	Transactions.Source unitOfWorkTransactions(Managers managers, OpenTransactions open) {
-		return (options) -> new SpringTransactions(managers, open, options);
+	TransactionStrategy.Source unitOfWorkTransactions(ManagerResolver managers, TransactionListeners open) {
+		return (options) -> new SpringTransactionStrategy(managers, open, options);
 	}
 
 	@Bean
-	TransactionRules unitOfWorkTransactionRules(Managers managers) {
+	TransactionRules unitOfWorkTransactionRules(ManagerResolver managers) {
 		return new TransactionalRules(managers);
 	}
 

@@ -8,10 +8,10 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.Collectors;
 
-import dev.unitofwork.internal.core.Lifetime;
-import dev.unitofwork.internal.core.OpenHandle;
-import dev.unitofwork.internal.core.Text;
-import dev.unitofwork.internal.core.Tracker;
+import dev.unitofwork.internal.registry.Lifetime;
+import dev.unitofwork.internal.registry.OpenHandle;
+import dev.unitofwork.internal.support.Text;
+import dev.unitofwork.internal.tracking.Tracker;
 
 import org.springframework.core.Ordered;
 import org.springframework.test.context.TestContext;
@@ -39,7 +39,7 @@ final class HandlesClosedListener implements TestExecutionListener, Ordered {
 	public void beforeTestMethod(TestContext test) {
 		if (TestContextAnnotationUtils.hasAnnotation(test.getTestClass(), VerifyHandlesClosed.class)) {
 			Tracker tracker = test.getApplicationContext().getBean(Tracker.class);
-			tracker.origins().captureAll(true);
+			tracker.captureAllOrigins(true);
 			Set<Long> before = new Watch(tracker, Set.of()).open()
 				.stream()
 				.map(OpenHandle::id)
@@ -53,7 +53,7 @@ final class HandlesClosedListener implements TestExecutionListener, Ordered {
 		if (!(test.removeAttribute(WATCH) instanceof Watch watch)) {
 			return;
 		}
-		watch.tracker().origins().captureAll(false);
+		watch.tracker().captureAllOrigins(false);
 		List<OpenHandle> open = watch.open();
 		for (long start = System.nanoTime(); !open.isEmpty()
 				&& System.nanoTime() - start < PATIENCE.toNanos(); open = watch.open()) {

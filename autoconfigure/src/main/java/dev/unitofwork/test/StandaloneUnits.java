@@ -1,12 +1,12 @@
 package dev.unitofwork.test;
 
 import dev.unitofwork.Units;
-import dev.unitofwork.internal.core.DefaultUnits;
-import dev.unitofwork.internal.core.Logs;
-import dev.unitofwork.internal.core.Settings;
-import dev.unitofwork.internal.core.Tracker;
-import dev.unitofwork.internal.core.Transactions;
-import dev.unitofwork.internal.core.UnitObserver;
+import dev.unitofwork.internal.support.Logs;
+import dev.unitofwork.internal.tracking.CoreSettings;
+import dev.unitofwork.internal.tracking.Tracker;
+import dev.unitofwork.internal.unit.DefaultUnits;
+import dev.unitofwork.internal.unit.TransactionStrategy;
+import dev.unitofwork.internal.unit.UnitObserver;
 
 /**
  * Units for a test that has no Spring context.
@@ -22,8 +22,9 @@ public final class StandaloneUnits {
 	 * @return the units, which need no closing
 	 */
 	public static Units create() {
-		return new DefaultUnits(new Tracker(Settings.DEFAULTS, new JdkLogs()), (options) -> Transactions.NONE,
-				UnitObserver.NONE);
+		return new DefaultUnits.Factory(new Tracker(CoreSettings.DEFAULTS, new JdkLogs()),
+				(options) -> TransactionStrategy.NONE, UnitObserver.NONE, null)
+			.create();
 	}
 
 	private static final class JdkLogs implements Logs {

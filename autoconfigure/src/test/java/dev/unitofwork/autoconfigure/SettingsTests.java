@@ -7,7 +7,7 @@ import java.util.stream.Stream;
 
 import dev.unitofwork.UnitOfWork;
 import dev.unitofwork.file.StagedDirectory;
-import dev.unitofwork.internal.core.UnitObserver;
+import dev.unitofwork.internal.unit.UnitObserver;
 import dev.unitofwork.testing.Apps;
 import dev.unitofwork.testing.Jvm;
 import org.junit.jupiter.api.Test;

@@ -12,14 +12,14 @@ import dev.unitofwork.Registries;
 import dev.unitofwork.Resource;
 import dev.unitofwork.UnitOptions;
 import dev.unitofwork.Units;
-import dev.unitofwork.internal.core.Collected;
-import dev.unitofwork.internal.core.DefaultRegistries;
-import dev.unitofwork.internal.core.DefaultUnits;
-import dev.unitofwork.internal.core.Logs;
-import dev.unitofwork.internal.core.Settings;
-import dev.unitofwork.internal.core.Tracker;
-import dev.unitofwork.internal.core.Transactions;
-import dev.unitofwork.internal.core.UnitObserver;
+import dev.unitofwork.internal.support.CleanupQueue;
+import dev.unitofwork.internal.support.Logs;
+import dev.unitofwork.internal.tracking.CoreSettings;
+import dev.unitofwork.internal.tracking.DefaultRegistries;
+import dev.unitofwork.internal.tracking.Tracker;
+import dev.unitofwork.internal.unit.DefaultUnits;
+import dev.unitofwork.internal.unit.TransactionStrategy;
+import dev.unitofwork.internal.unit.UnitObserver;
 import org.junit.jupiter.api.extension.AfterEachCallback;
 import org.junit.jupiter.api.extension.ExtensionContext;
 
@@ -44,13 +44,15 @@ public final class Core implements AfterEachCallback {
 	public final Registries registries;
 
 	public Core() {
-		this(Settings.DEFAULTS);
+		this(CoreSettings.DEFAULTS);
 	}
 
-	public Core(Settings settings) {
-		this.tracker = new Tracker(settings, this.nanos::get, this.nanos::get, this.log);
-		this.units = new DefaultUnits(this.tracker, (options) -> Transactions.NONE, UnitObserver.NONE);
-		this.registries = new DefaultRegistries(this.tracker, new Collected(), () -> null);
+	public Core(CoreSettings settings) {
+		this.tracker = new Tracker(settings, this.log, null, this.nanos::get, (tracker) -> this.nanos::get);
+		this.units = new DefaultUnits.Factory(this.tracker, (options) -> TransactionStrategy.NONE, UnitObserver.NONE,
+				null)
+			.create();
+		this.registries = new DefaultRegistries(this.tracker, new CleanupQueue(), () -> null);
 	}
 
 	public Resource<String> resource(String name) {
@@ -70,7 +72,7 @@ public final class Core implements AfterEachCallback {
 
 	public static List<String> openIn(Tracker tracker) {
 		List<String> names = new ArrayList<>();
-		tracker.forEach((handle) -> names.add(handle.name()));
+		tracker.forEach((lifetime) -> true, (handle) -> names.add(handle.name()));
 		return names;
 	}
 

@@ -13,7 +13,7 @@ import javax.sql.DataSource;
 import com.zaxxer.hikari.HikariDataSource;
 import dev.unitofwork.UnitOptions;
 import dev.unitofwork.Units;
-import dev.unitofwork.internal.core.Tracker;
+import dev.unitofwork.internal.tracking.Tracker;
 import jakarta.persistence.EntityManagerFactory;
 import org.hibernate.Session;
 import org.hibernate.jpa.HibernatePersistenceProvider;

@@ -9,7 +9,7 @@ import java.util.function.Consumer;
 import java.util.stream.IntStream;
 
 import dev.unitofwork.Action;
-import dev.unitofwork.internal.core.Failures;
+import dev.unitofwork.internal.support.Failures;
 
 import org.springframework.jdbc.core.JdbcTemplate;
 import org.springframework.jdbc.datasource.SingleConnectionDataSource;

@@ -1,12 +1,7 @@
 package dev.unitofwork.internal.actuate;
 
-import java.util.function.ToDoubleFunction;
-
-import dev.unitofwork.internal.core.Leaks;
-import dev.unitofwork.internal.core.Lifetime;
-import dev.unitofwork.internal.core.Reports;
-import dev.unitofwork.internal.core.Tracker;
-import dev.unitofwork.internal.core.UnsettledCommit;
+import dev.unitofwork.internal.registry.Lifetime;
+import dev.unitofwork.internal.tracking.Tracker;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -37,24 +32,22 @@ public final class HandleMetrics implements MeterBinder {
 		Gauge.builder("unitofwork.commits.unsettled", () -> this.commits.unsettled().size())
 			.description("Commits whose files have yet to agree with the database")
 			.register(registry);
-		leaks("overdue", Leaks::overdue).register(registry);
-		leaks("dropped", Leaks::dropped).register(registry);
-		FunctionCounter.builder("unitofwork.release.failures", this.tracker.reports(), Reports::releaseFailures)
-			.description("Releases that threw")
-			.register(registry);
-		FunctionCounter
-			.builder("unitofwork.after.commit.failures", this.tracker.reports(), Reports::afterCommitFailures)
-			.description("Units that committed, and then had a step fail")
-			.register(registry);
-		FunctionCounter.builder("unitofwork.unreported.failures", this.tracker.reports(), Reports::unreportedFailures)
-			.description("Failures that were logged because no caller could be told")
-			.register(registry);
+		String leaks = "Handles that became overdue, and registries that were dropped unclosed";
+		bind(registry, "leaks", Tracker.Counter.OVERDUE_HANDLES, leaks, "kind", "overdue");
+		bind(registry, "leaks", Tracker.Counter.DROPPED_REGISTRIES, leaks, "kind", "dropped");
+		bind(registry, "release.failures", Tracker.Counter.RELEASE_FAILURES, "Releases that threw");
+		bind(registry, "after.commit.failures", Tracker.Counter.AFTER_COMMIT_FAILURES,
+				"Units that committed, and then had a step fail");
+		bind(registry, "unreported.failures", Tracker.Counter.UNREPORTED_FAILURES,
+				"Failures that were logged because no caller could be told");
 	}
 
-	private FunctionCounter.Builder<Leaks> leaks(String kind, ToDoubleFunction<Leaks> count) {
-		return FunctionCounter.builder("unitofwork.leaks", this.tracker.leaks(), count)
-			.description("Handles that became overdue, and registries that were dropped unclosed")
-			.tag("kind", kind);
+	private void bind(MeterRegistry registry, String name, Tracker.Counter counter, String description,
+			String... tags) {
+		FunctionCounter.builder("unitofwork." + name, this.tracker, (tracker) -> tracker.count(counter))
+			.description(description)
+			.tags(tags)
+			.register(registry);
 	}
 
 	private long count(Lifetime lifetime) {

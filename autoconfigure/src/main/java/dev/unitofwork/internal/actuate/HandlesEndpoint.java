@@ -6,9 +6,8 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 
-import dev.unitofwork.internal.core.OpenHandle;
-import dev.unitofwork.internal.core.Tracker;
-import dev.unitofwork.internal.core.UnsettledCommit;
+import dev.unitofwork.internal.registry.OpenHandle;
+import dev.unitofwork.internal.tracking.Tracker;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.boot.actuate.endpoint.Access;
@@ -42,8 +41,8 @@ public final class HandlesEndpoint {
 	public HandlesReport handles(@org.springframework.lang.Nullable String lifetime,
 			@org.springframework.lang.Nullable String name, @org.springframework.lang.Nullable String owner,
 			@org.springframework.lang.Nullable String minAge, @org.springframework.lang.Nullable String limit) {
-		Query query = Query.parse(lifetime, name, owner, minAge, limit);
-		Survey survey = new Survey(query);
+		HandleQuery query = HandleQuery.parse(lifetime, name, owner, minAge, limit);
+		HandleSurvey survey = new HandleSurvey(query);
 		Instant now = this.clock.instant();
 		this.tracker.forEachVisible(query::matches, survey);
 		return survey.report(now, this.commits.unsettled());
@@ -53,12 +52,12 @@ public final class HandlesEndpoint {
 	public String tree(@org.springframework.lang.Nullable String lifetime,
 			@org.springframework.lang.Nullable String name, @org.springframework.lang.Nullable String owner,
 			@org.springframework.lang.Nullable String minAge, @org.springframework.lang.Nullable String limit) {
-		return Tree.of(handles(lifetime, name, owner, minAge, limit));
+		return HandleTree.of(handles(lifetime, name, owner, minAge, limit));
 	}
 
 	@ReadOperation
 	public @Nullable HandleDetail handle(@Selector String id) {
-		long wanted = Query.parseId(id);
+		long wanted = HandleQuery.parseId(id);
 		List<OpenHandle> found = new ArrayList<>();
 		Instant now = this.clock.instant();
 		this.tracker.forEachVisible((lifetime) -> true, (handle) -> {

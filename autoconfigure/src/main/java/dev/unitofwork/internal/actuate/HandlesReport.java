@@ -5,9 +5,8 @@ import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
 
-import dev.unitofwork.internal.core.OpenHandle;
-import dev.unitofwork.internal.core.Text;
-import dev.unitofwork.internal.core.UnsettledCommit;
+import dev.unitofwork.internal.registry.OpenHandle;
+import dev.unitofwork.internal.support.Text;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.boot.actuate.endpoint.OperationResponseBody;

@@ -6,8 +6,8 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
 
 import dev.unitofwork.Unit;
-import dev.unitofwork.internal.core.Text;
-import dev.unitofwork.internal.core.UnitObserver;
+import dev.unitofwork.internal.support.Text;
+import dev.unitofwork.internal.unit.UnitObserver;
 import io.micrometer.observation.Observation;
 import io.micrometer.observation.ObservationRegistry;
 

@@ -7,8 +7,8 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
 
 import dev.unitofwork.Units;
-import dev.unitofwork.internal.core.Doom;
-import dev.unitofwork.internal.core.Failures;
+import dev.unitofwork.internal.support.Failures;
+import dev.unitofwork.internal.unit.RollbackReason;
 import org.aopalliance.intercept.MethodInterceptor;
 import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
@@ -50,7 +50,7 @@ record FutureInterceptor(Units units, String method, boolean waits) implements M
 			return null;
 		}
 		if (!future.isDone() && !this.waits) {
-			throw new Doom(
+			throw new RollbackReason(
 					"it returned an unfinished future, which it cannot follow. Wait for the result inside the method",
 					null, true)
 				.explain(this.method);

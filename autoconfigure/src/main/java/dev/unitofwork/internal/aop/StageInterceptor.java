@@ -9,9 +9,10 @@ import java.util.concurrent.CompletionStage;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicBoolean;
 
-import dev.unitofwork.internal.core.DefaultUnits;
-import dev.unitofwork.internal.core.Failures;
-import dev.unitofwork.internal.core.RootCall;
+import dev.unitofwork.internal.support.Failures;
+import dev.unitofwork.internal.unit.DefaultUnits;
+import dev.unitofwork.internal.unit.UnitCompletion;
+import dev.unitofwork.internal.unit.UnitTransaction;
 import org.aopalliance.intercept.MethodInterceptor;
 import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
@@ -28,7 +29,7 @@ record StageInterceptor(DefaultUnits units) implements MethodInterceptor {
 	// A Body may return null.
 	@SuppressWarnings({ "NullAway", "FutureReturnValueIgnored" })
 	public @Nullable Object invoke(MethodInvocation invocation) throws Throwable {
-		RootCall call = this.units.beginAsync(null);
+		UnitCompletion call = this.units.beginAsync(UnitTransaction.NONE);
 		CompletionStage<?> stage = null;
 		Throwable thrown = null;
 		try {
@@ -51,7 +52,7 @@ record StageInterceptor(DefaultUnits units) implements MethodInterceptor {
 	}
 
 	@SuppressWarnings("NullAway") // a Body may return null
-	private @Nullable Throwable end(RootCall call, @Nullable Throwable thrown) {
+	private @Nullable Throwable end(UnitCompletion call, @Nullable Throwable thrown) {
 		return this.units.bound(call.unit(), (unit) -> call.end(thrown));
 	}
 
@@ -65,11 +66,11 @@ record StageInterceptor(DefaultUnits units) implements MethodInterceptor {
 
 		private final StageInterceptor interceptor;
 
-		private final RootCall call;
+		private final UnitCompletion call;
 
 		private final CompletionStage<?> source;
 
-		Result(StageInterceptor interceptor, RootCall call, CompletionStage<?> source) {
+		Result(StageInterceptor interceptor, UnitCompletion call, CompletionStage<?> source) {
 			this.interceptor = interceptor;
 			this.call = call;
 			this.source = source;

@@ -84,7 +84,7 @@ public final class UnitAdvisor extends StaticMethodMatcherPointcut
 		found = (found != null) ? found : UnitMethod.find(method, behindProxy);
 		// The planner comes late, as advisors exist before beans can be post-processed.
 		MethodInterceptor planned = (found != null)
-				? Objects.requireNonNull(this.beans).getBean(Planner.BEAN_NAME, Planner.class).plan(found)
+				? Objects.requireNonNull(this.beans).getBean(UnitPlanner.BEAN_NAME, UnitPlanner.class).plan(found)
 				: MethodInvocation::proceed;
 		this.plans.compute(method, (key, others) -> new Plan(type, planned, others));
 		return planned;

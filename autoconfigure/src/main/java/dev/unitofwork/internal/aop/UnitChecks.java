@@ -76,7 +76,7 @@ public final class UnitChecks implements SmartInstantiationAwareBeanPostProcesso
 		if (!units.isEmpty() && this.checked.add(List.of(bean.getClass(), beanName))) {
 			BeanDefinition definition = this.beans.containsBeanDefinition(beanName)
 					? this.beans.getMergedBeanDefinition(beanName) : null;
-			units.forEach((unit) -> Pitfalls.ofLifecycle(unit, definition).ifPresent(this::warn));
+			units.forEach((unit) -> UnitPitfalls.ofLifecycle(unit, definition).ifPresent(this::warn));
 		}
 		return bean;
 	}
@@ -119,7 +119,7 @@ public final class UnitChecks implements SmartInstantiationAwareBeanPostProcesso
 		if (bean instanceof Advised proxy && UnitAdvisor.indexIn(proxy) >= 0) {
 			TransactionAdvice.makeWay(proxy, this.beans);
 			unitsOf(AopUtils.getTargetClass(bean)).values()
-				.forEach((unit) -> Pitfalls.ofCache(unit, proxy).ifPresent(this::warn));
+				.forEach((unit) -> UnitPitfalls.ofCache(unit, proxy).ifPresent(this::warn));
 		}
 	}
 
@@ -146,11 +146,11 @@ public final class UnitChecks implements SmartInstantiationAwareBeanPostProcesso
 		if (units.isEmpty() || this.planned.contains(type)) {
 			return;
 		}
-		Planner planner = this.beans.getBean(Planner.BEAN_NAME, Planner.class);
+		UnitPlanner planner = this.beans.getBean(UnitPlanner.BEAN_NAME, UnitPlanner.class);
 		for (UnitMethod unit : units.values()) {
 			planner.plan(unit);
-			Pitfalls.ofRetry(unit).ifPresent(this::warn);
-			Pitfalls.ofListener(unit).filter((warning) -> this.throwsAfterCommit).ifPresent(this::warn);
+			UnitPitfalls.ofRetry(unit).ifPresent(this::warn);
+			UnitPitfalls.ofListener(unit).filter((warning) -> this.throwsAfterCommit).ifPresent(this::warn);
 		}
 		new SelfCalls(type, units, planner::optionsOf).warnings().forEach(this::warn);
 		this.planned.add(type);

@@ -13,7 +13,7 @@ import java.util.stream.Stream;
 
 import dev.unitofwork.UnitOfWork;
 import dev.unitofwork.UnitOptions;
-import dev.unitofwork.internal.core.Text;
+import dev.unitofwork.internal.support.Text;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.aop.support.AopUtils;

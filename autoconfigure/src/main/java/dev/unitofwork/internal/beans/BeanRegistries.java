@@ -6,10 +6,10 @@ import java.util.stream.Stream;
 
 import dev.unitofwork.DisposalRegistry;
 import dev.unitofwork.Registries;
-import dev.unitofwork.internal.core.Collected;
-import dev.unitofwork.internal.core.Lifetime;
-import dev.unitofwork.internal.core.Registry;
-import dev.unitofwork.internal.core.Tracker;
+import dev.unitofwork.internal.registry.Lifetime;
+import dev.unitofwork.internal.registry.Registry;
+import dev.unitofwork.internal.support.CleanupQueue;
+import dev.unitofwork.internal.tracking.Tracker;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.aop.scope.ScopedProxyUtils;
@@ -25,37 +25,37 @@ import org.springframework.util.StringUtils;
 /**
  * Gives each bean that asks a registry of its own, which closes when that bean is gone.
  */
-public final class BeanRegistries implements Creations.Listener {
+public final class BeanRegistries implements CreationTracker.Listener {
 
 	private static final String SUFFIX = "#disposalRegistry";
 
 	private final ConfigurableListableBeanFactory beans;
 
-	private final Creations creations;
+	private final CreationTracker creations;
 
-	private final Ownerships ownerships;
+	private final BeanOwnerships ownerships;
 
 	private final Tracker tracker;
 
-	private final Collected collected;
+	private final CleanupQueue cleanups;
 
 	private final Registries registries;
 
-	public BeanRegistries(ConfigurableListableBeanFactory beans, Creations creations, Destructions destructions,
-			Tracker tracker, Collected collected, Registries registries) {
+	public BeanRegistries(ConfigurableListableBeanFactory beans, CreationTracker creations,
+			BeanDestructions destructions, Tracker tracker, CleanupQueue cleanups, Registries registries) {
 		this.beans = beans;
 		this.creations = creations;
 		this.ownerships = destructions.ownerships;
 		this.tracker = tracker;
-		this.collected = collected;
+		this.cleanups = cleanups;
 		this.registries = registries;
 		creations.setListener(this);
 	}
 
 	/** Called while the registry bean is created, so the owner is further out. */
 	public DisposalRegistry forInjection() {
-		Creation own = this.creations.current();
-		Creation owner = (own != null) ? own.outer : null;
+		BeanCreation own = this.creations.current();
+		BeanCreation owner = (own != null) ? own.outer : null;
 		InjectionSite site = (owner != null) ? InjectionSite.current(this.beans).orElse(null) : null;
 		while (owner != null && owner.unmanaged != null && (site == null || !site.isIn(owner))) {
 			owner = owner.outer;
@@ -66,7 +66,8 @@ public final class BeanRegistries implements Creations.Listener {
 		}
 		Registry registry = owner.registry;
 		if (registry == null) {
-			registry = this.tracker.newRegistry(Lifetime.BEAN, visibleName(owner.name));
+			String name = visibleName(owner.name);
+			registry = this.tracker.newRegistry(Lifetime.BEAN, () -> name);
 			owner.registry = registry;
 		}
 		return registry;
@@ -77,12 +78,12 @@ public final class BeanRegistries implements Creations.Listener {
 	}
 
 	@Override
-	public void injected(Creation creation) {
+	public void injected(BeanCreation creation) {
 		Object owner = creation.instance;
 		if (creation.registry == null || owner == null || creation.adopted || creation.ownership != null) {
 			return;
 		}
-		Ownerships.Ownership ownership = this.ownerships.add(owner, creation.registry);
+		BeanOwnerships.Ownership ownership = this.ownerships.add(owner, creation.registry);
 		creation.ownership = ownership;
 		BeanDefinition definition = (creation.unmanaged != null) ? null
 				: this.beans.getMergedBeanDefinition(creation.name);
@@ -91,7 +92,7 @@ public final class BeanRegistries implements Creations.Listener {
 			return;
 		}
 		// Also where a scope ends without a word, as a session of Spring Session does.
-		ownership.endOnceCollected(owner, this.collected);
+		ownership.endOnceCollected(owner, this.cleanups);
 		if (definition == null || definition.isPrototype()) {
 			ownership.endsWithDestruction = !hasDestroyMethod(owner, definition);
 		}
@@ -135,10 +136,11 @@ public final class BeanRegistries implements Creations.Listener {
 	}
 
 	@Override
-	public void ended(Creation creation) {
+	public void ended(BeanCreation creation) {
 		Registry registry = creation.registry;
 		if (registry != null && creation.failed) {
-			Optional.ofNullable(creation.ownership).ifPresentOrElse(Ownerships.Ownership::end, registry::closeAndLog);
+			Optional.ofNullable(creation.ownership)
+				.ifPresentOrElse(BeanOwnerships.Ownership::end, registry::closeAndLog);
 		}
 		else if (registry != null && creation.ownership == null && !creation.adopted
 				&& this.beans.containsSingleton(creation.name)) {
@@ -150,7 +152,7 @@ public final class BeanRegistries implements Creations.Listener {
 
 	@Override
 	public void keptForGood(Object object) {
-		Optional.ofNullable(this.ownerships.of(object)).ifPresent(Ownerships.Ownership::keepForGood);
+		Optional.ofNullable(this.ownerships.of(object)).ifPresent(BeanOwnerships.Ownership::keepForGood);
 	}
 
 }

@@ -18,14 +18,14 @@ import org.springframework.beans.factory.config.Scope;
  * @param creations tells which bean a callback is for
  * @param ownerships the registries
  */
-record ClosingScope(Scope scope, ConfigurableBeanFactory beans, Creations creations,
-		Ownerships ownerships) implements Scope {
+record ClosingScope(Scope scope, ConfigurableBeanFactory beans, CreationTracker creations,
+		BeanOwnerships ownerships) implements Scope {
 
 	@Override
 	public void registerDestructionCallback(String name, Runnable callback) {
-		Creation creation = this.creations.current();
-		Ownerships.Ownership ownership = (creation != null && creation.instance != null && creation.name.equals(name))
-				? this.ownerships.of(creation.instance) : null;
+		BeanCreation creation = this.creations.current();
+		BeanOwnerships.Ownership ownership = (creation != null && creation.instance != null
+				&& creation.name.equals(name)) ? this.ownerships.of(creation.instance) : null;
 		this.scope.registerDestructionCallback(name, (ownership != null) ? new ThenEnd(callback, ownership) : callback);
 	}
 
@@ -35,7 +35,7 @@ record ClosingScope(Scope scope, ConfigurableBeanFactory beans, Creations creati
 	@Override
 	public @Nullable Object remove(String name) {
 		Object bean = this.scope.remove(name);
-		Ownerships.Ownership ownership = (bean != null) ? this.ownerships.of(bean) : null;
+		BeanOwnerships.Ownership ownership = (bean != null) ? this.ownerships.of(bean) : null;
 		if (bean == null || ownership == null) {
 			return bean;
 		}
@@ -67,9 +67,9 @@ record ClosingScope(Scope scope, ConfigurableBeanFactory beans, Creations creati
 
 		private final Runnable destroy;
 
-		private final transient Ownerships.@Nullable Ownership ownership;
+		private final transient BeanOwnerships.@Nullable Ownership ownership;
 
-		ThenEnd(Runnable destroy, Ownerships.Ownership ownership) {
+		ThenEnd(Runnable destroy, BeanOwnerships.Ownership ownership) {
 			this.destroy = destroy;
 			this.ownership = ownership;
 		}

@@ -7,9 +7,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 
-import dev.unitofwork.Outcome;
 import dev.unitofwork.Resource;
 import dev.unitofwork.beans.Prototypes;
+import dev.unitofwork.internal.registry.Registry;
 
 import org.springframework.beans.factory.BeanNotOfRequiredTypeException;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
@@ -21,9 +21,9 @@ public final class DefaultPrototypes implements Prototypes {
 
 	private final ConfigurableListableBeanFactory beans;
 
-	private final Creations creations;
+	private final CreationTracker creations;
 
-	public DefaultPrototypes(ConfigurableListableBeanFactory beans, Creations creations) {
+	public DefaultPrototypes(ConfigurableListableBeanFactory beans, CreationTracker creations) {
 		this.beans = beans;
 		this.creations = creations;
 	}
@@ -37,7 +37,7 @@ public final class DefaultPrototypes implements Prototypes {
 			OwnedBean owned = this.creations
 				.adopt(() -> (arguments.length > 0) ? this.beans.getBean(name, arguments) : this.beans.getBean(name));
 			if (!type.isInstance(owned.bean())) {
-				owned.destroy(this.beans, new Outcome(Outcome.Status.NONE, null));
+				owned.destroy(this.beans, Registry.NO_OUTCOME);
 				throw new BeanNotOfRequiredTypeException(name, type, owned.bean().getClass());
 			}
 			open.put(type.cast(owned.bean()), owned);

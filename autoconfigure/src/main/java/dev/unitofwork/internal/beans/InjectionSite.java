@@ -56,7 +56,7 @@ public record InjectionSite(InjectionPoint point) {
 	}
 
 	/** Whether it could be that of an object which is no bean, as far as that has got. */
-	boolean isIn(Creation object) {
+	boolean isIn(BeanCreation object) {
 		Member member = this.point.getMember();
 		return object.unmanaged != null && (member instanceof Constructor) == (object.instance == null)
 				&& member.getDeclaringClass().isAssignableFrom(object.unmanaged);

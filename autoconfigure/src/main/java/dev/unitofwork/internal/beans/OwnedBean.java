@@ -4,7 +4,7 @@ import java.util.Arrays;
 import java.util.concurrent.ExecutorService;
 
 import dev.unitofwork.Outcome;
-import dev.unitofwork.internal.core.Failures;
+import dev.unitofwork.internal.support.Failures;
 
 import org.springframework.beans.factory.DisposableBean;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
@@ -17,7 +17,7 @@ import org.springframework.beans.factory.support.RootBeanDefinition;
  * @param bean the bean as others see it
  * @param creation how it came to be
  */
-record OwnedBean(Object bean, Creation creation) {
+record OwnedBean(Object bean, BeanCreation creation) {
 
 	/** Returns the bean without its proxies, as Spring's own callbacks use it. */
 	Object target() {

@@ -7,7 +7,7 @@ import java.util.stream.Stream;
 import javax.sql.DataSource;
 
 import dev.unitofwork.file.StagedDirectories;
-import dev.unitofwork.internal.core.Shutdown;
+import dev.unitofwork.internal.tracking.ShutdownHandler;
 import dev.unitofwork.resource.TempFiles;
 
 import org.springframework.beans.factory.BeanNameAware;
@@ -27,7 +27,7 @@ public final class ShutdownLifecycle implements SmartLifecycle, DisposableBean, 
 	 */
 	private static final int PHASE = 1024;
 
-	private final Shutdown shutdown;
+	private final ShutdownHandler shutdown;
 
 	private final ConfigurableApplicationContext context;
 
@@ -35,7 +35,7 @@ public final class ShutdownLifecycle implements SmartLifecycle, DisposableBean, 
 
 	private volatile boolean running;
 
-	public ShutdownLifecycle(Shutdown shutdown, ConfigurableApplicationContext context) {
+	public ShutdownLifecycle(ShutdownHandler shutdown, ConfigurableApplicationContext context) {
 		this.shutdown = shutdown;
 		this.context = context;
 	}

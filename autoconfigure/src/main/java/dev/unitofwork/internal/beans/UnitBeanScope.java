@@ -8,7 +8,7 @@ import dev.unitofwork.Outcome;
 import dev.unitofwork.Participant;
 import dev.unitofwork.Resource;
 import dev.unitofwork.Units;
-import dev.unitofwork.internal.core.Failures;
+import dev.unitofwork.internal.support.Failures;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.beans.factory.ObjectFactory;
@@ -25,13 +25,13 @@ public final class UnitBeanScope implements Scope {
 
 	private final ConfigurableListableBeanFactory beans;
 
-	private final Creations creations;
+	private final CreationTracker creations;
 
 	private final SingletonSupplier<Units> units;
 
 	private UnitBeanScope(ConfigurableListableBeanFactory beans) {
 		this.beans = beans;
-		this.creations = beans.getBean(Creations.BEAN_NAME, Creations.class);
+		this.creations = beans.getBean(CreationTracker.BEAN_NAME, CreationTracker.class);
 		this.units = SingletonSupplier.of(() -> beans.getBean(Units.class));
 	}
 
@@ -41,7 +41,7 @@ public final class UnitBeanScope implements Scope {
 
 	@Override
 	public Object get(String name, ObjectFactory<?> factory) {
-		Creation creation = Objects.requireNonNull(this.creations.current());
+		BeanCreation creation = Objects.requireNonNull(this.creations.current());
 		creation.factory = factory;
 		creation.adopted = true;
 		return this.units.obtain().current().shared(this.recipes.computeIfAbsent(name, this::recipe)).bean();
@@ -53,7 +53,7 @@ public final class UnitBeanScope implements Scope {
 	}
 
 	private OwnedBean create() {
-		Creation creation = Objects.requireNonNull(this.creations.current());
+		BeanCreation creation = Objects.requireNonNull(this.creations.current());
 		OwnedBean owned = new OwnedBean(Objects.requireNonNull(creation.factory).getObject(), creation);
 		try {
 			if (owned.target() instanceof Participant participant) {

@@ -10,8 +10,8 @@ import java.util.regex.Pattern;
 import javax.sql.DataSource;
 
 import dev.unitofwork.Action;
-import dev.unitofwork.internal.core.Failures;
-import dev.unitofwork.internal.core.Text;
+import dev.unitofwork.internal.support.Failures;
+import dev.unitofwork.internal.support.Text;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
 
@@ -25,13 +25,13 @@ final class CommitSchema {
 
 	private static final Log logger = LogFactory.getLog(CommitSchema.class);
 
-	private final CommitTables tables;
+	private final CommitTableFinder tables;
 
 	private final InitializeSchema when;
 
 	private volatile boolean done;
 
-	CommitSchema(CommitTables tables, InitializeSchema when) {
+	CommitSchema(CommitTableFinder tables, InitializeSchema when) {
 		this.tables = tables;
 		this.when = when;
 	}
@@ -49,16 +49,17 @@ final class CommitSchema {
 
 	private void initialize(DataSource dataSource) {
 		Map<String, Boolean> present = new TreeMap<>();
-		List<SQLException> failures = this.tables.visit(CommitTables.withTargets(dataSource), () -> true, (visit) -> {
-			String name = visit.names().get(0).toString();
-			if (!present.containsKey(name)) {
-				present.put(name, initialize(visit));
-			}
-		});
+		List<SQLException> failures = this.tables.visit(CommitTableFinder.withTargets(dataSource), () -> true,
+				(visit) -> {
+					String name = visit.names().get(0).toString();
+					if (!present.containsKey(name)) {
+						present.put(name, initialize(visit));
+					}
+				});
 		failures.removeIf(Sql::isReadOnly);
 		for (SQLException failure : failures) {
 			// One tenant that is down must not stop the others.
-			if (this.when == InitializeSchema.ALWAYS && !CommitTables.routes(dataSource)) {
+			if (this.when == InitializeSchema.ALWAYS && !CommitTableFinder.routes(dataSource)) {
 				throw new IllegalStateException("Could not run: " + CommitTable.DDL, failure);
 			}
 			logger.warn("Could not check for the table unitofwork_commit", failure);
@@ -72,7 +73,7 @@ final class CommitSchema {
 	}
 
 	/** Returns whether the table is there now. */
-	private boolean initialize(CommitTables.Visit visit) throws SQLException {
+	private boolean initialize(CommitTableFinder.Visit visit) throws SQLException {
 		Connection connection = visit.sql().connection();
 		CommitTable table = visit.ownTable();
 		warnOfFailure(connection, table::requireFit);

@@ -5,7 +5,7 @@ import java.sql.Statement;
 import java.util.Collection;
 import java.util.List;
 
-import dev.unitofwork.internal.core.Text;
+import dev.unitofwork.internal.support.Text;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -16,9 +16,8 @@ import java.util.stream.Collectors;
 
 import javax.sql.DataSource;
 
-import dev.unitofwork.internal.core.CommitLog;
-import dev.unitofwork.internal.core.Databases;
-import dev.unitofwork.internal.core.Text;
+import dev.unitofwork.internal.recovery.CommitLog;
+import dev.unitofwork.internal.support.Text;
 
 import org.springframework.beans.factory.BeanCreationException;
 
@@ -30,18 +29,18 @@ public final class JdbcCommitLog implements CommitLog {
 	/** The names of the tables that were found able to decide. */
 	private final Set<String> fit = ConcurrentHashMap.newKeySet();
 
-	private final CommitTables tables;
+	private final CommitTableFinder tables;
 
 	private final CommitSchema schema;
 
 	private final Executor afterMigrations;
 
-	public JdbcCommitLog(Databases databases, InitializeSchema schema) {
+	public JdbcCommitLog(DataSourceLookup databases, InitializeSchema schema) {
 		this(databases, schema, Runnable::run);
 	}
 
-	public JdbcCommitLog(Databases databases, InitializeSchema schema, Executor afterMigrations) {
-		this.tables = new CommitTables(databases);
+	public JdbcCommitLog(DataSourceLookup databases, InitializeSchema schema, Executor afterMigrations) {
+		this.tables = new CommitTableFinder(databases);
 		this.schema = new CommitSchema(this.tables, schema);
 		this.afterMigrations = afterMigrations;
 	}
@@ -62,7 +61,7 @@ public final class JdbcCommitLog implements CommitLog {
 		if (!this.schema.isInitialized()) {
 			initialize(); // it was put off, and a bean stages files during the start
 		}
-		if (CommitTables.sharesItsConnection(dataSource)) {
+		if (CommitTableFinder.sharesItsConnection(dataSource)) {
 			throw new IllegalStateException("Files cannot be staged on a SingleConnectionDataSource: recovery needs a "
 					+ "connection of its own, and would end a running transaction on the shared one. Use a pool");
 		}

@@ -12,7 +12,7 @@ import javax.sql.DataSource;
 
 import dev.unitofwork.Block;
 import dev.unitofwork.Body;
-import dev.unitofwork.internal.core.Failures;
+import dev.unitofwork.internal.support.Failures;
 
 import org.springframework.dao.DataAccessException;
 import org.springframework.dao.DataIntegrityViolationException;

@@ -6,8 +6,8 @@ import java.util.function.Function;
 import dev.unitofwork.Body;
 import dev.unitofwork.Unit;
 import dev.unitofwork.UnitOptions;
-import dev.unitofwork.internal.core.DefaultUnits;
-import dev.unitofwork.internal.core.Publishers;
+import dev.unitofwork.internal.aop.PublisherSupport;
+import dev.unitofwork.internal.unit.DefaultUnits;
 import org.jspecify.annotations.Nullable;
 import org.reactivestreams.Publisher;
 import reactor.core.publisher.Flux;
@@ -16,7 +16,7 @@ import reactor.core.publisher.Mono;
 /**
  * Runs methods that return {@link Mono}, {@link Flux} or {@link Publisher} as units.
  */
-public final class ReactorPublishers implements Publishers {
+public final class ReactorPublishers implements PublisherSupport {
 
 	private final Function<UnitOptions, Optional<?>> managers;
 
@@ -37,11 +37,11 @@ public final class ReactorPublishers implements Publishers {
 
 	@Override
 	public Function<Body<Unit, @Nullable Object, Throwable>, Object> plan(Class<?> returnType, DefaultUnits units) {
-		Boundary boundary = this.managers.apply(units.options())
+		ReactiveBoundary boundary = this.managers.apply(units.options())
 			.map((manager) -> TransactionBoundary.of(units, manager))
-			.orElseGet(() -> new Boundary(units));
+			.orElseGet(() -> new ReactiveBoundary(units));
 		return (body) -> {
-			Flux<Object> flux = Flux.deferContextual((context) -> new Run(boundary, context).of(body))
+			Flux<Object> flux = Flux.deferContextual((context) -> new UnitSubscription(boundary, context).of(body))
 				.contextWrite(boundary::share);
 			// This holds a Mono's value back until the unit has committed.
 			return (returnType == Mono.class) ? flux.singleOrEmpty() : flux;

@@ -2,9 +2,9 @@ package dev.unitofwork.internal.reactive;
 
 import dev.unitofwork.Propagation;
 import dev.unitofwork.UnitOptions;
-import dev.unitofwork.internal.core.DefaultUnit;
-import dev.unitofwork.internal.core.DefaultUnits;
-import dev.unitofwork.internal.core.Transactions;
+import dev.unitofwork.internal.txsupport.UnitDefinition;
+import dev.unitofwork.internal.unit.DefaultUnit;
+import dev.unitofwork.internal.unit.DefaultUnits;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 import reactor.util.context.Context;
@@ -14,12 +14,11 @@ import org.springframework.transaction.ReactiveTransactionManager;
 import org.springframework.transaction.TransactionDefinition;
 import org.springframework.transaction.reactive.TransactionContextManager;
 import org.springframework.transaction.reactive.TransactionSynchronizationManager;
-import org.springframework.transaction.support.DefaultTransactionDefinition;
 
 /**
  * Gives a reactive call its transaction: a new one, the one it finds itself in, or none.
  */
-final class TransactionBoundary extends Boundary {
+final class TransactionBoundary extends ReactiveBoundary {
 
 	private final ReactiveTransactionManager manager;
 
@@ -28,7 +27,7 @@ final class TransactionBoundary extends Boundary {
 		this.manager = manager;
 	}
 
-	static Boundary of(DefaultUnits units, Object manager) {
+	static ReactiveBoundary of(DefaultUnits units, Object manager) {
 		return new TransactionBoundary(units, (ReactiveTransactionManager) manager);
 	}
 
@@ -50,7 +49,7 @@ final class TransactionBoundary extends Boundary {
 		return TransactionSynchronizationManager.forCurrentTransaction().flatMap((synchronizations) -> {
 			// A unit that ends with the running transaction is among
 			// its synchronizations.
-			ReactiveCompletion tied = ReactiveCompletion.among(synchronizations, this.manager);
+			ReactiveUnitTransaction tied = ReactiveUnitTransaction.among(synchronizations, this.manager);
 			if (tied != null && tied.unit().isRunning()) {
 				return Mono.just(join(tied.unit()));
 			}
@@ -60,26 +59,18 @@ final class TransactionBoundary extends Boundary {
 			boolean fresh = tied != null || !synchronizations.isSynchronizationActive();
 			int propagation = !fresh ? TransactionDefinition.PROPAGATION_REQUIRED : options.transactional()
 					? TransactionDefinition.PROPAGATION_REQUIRES_NEW : TransactionDefinition.PROPAGATION_NOT_SUPPORTED;
-			return this.manager.getReactiveTransaction(definition(options, propagation))
+			return this.manager.getReactiveTransaction(new UnitDefinition(options, propagation))
 				.map((status) -> tie(status, !fresh && !status.isNewTransaction(), synchronizations));
 		});
 	}
 
-	private Entered tie(ReactiveTransaction status, boolean guest, TransactionSynchronizationManager synchronizations) {
-		ReactiveCompletion completion = new ReactiveCompletion(this.units, this.manager, status, guest);
+	private Entered tie(ReactiveTransaction status, boolean foreign,
+			TransactionSynchronizationManager synchronizations) {
+		ReactiveUnitTransaction transaction = new ReactiveUnitTransaction(this.units, this.manager, status, foreign);
 		if (synchronizations.isSynchronizationActive()) {
-			synchronizations.registerSynchronization(completion);
+			synchronizations.registerSynchronization(transaction);
 		}
-		return guest ? join(completion.unit()) : new Entered(completion.call, completion::end);
-	}
-
-	private static TransactionDefinition definition(UnitOptions options, int propagation) {
-		DefaultTransactionDefinition definition = new DefaultTransactionDefinition(propagation);
-		definition.setName(options.name());
-		definition.setReadOnly(options.readOnly());
-		definition.setIsolationLevelName("ISOLATION_" + options.isolation());
-		definition.setTimeout(Transactions.timeoutSeconds(options));
-		return definition;
+		return foreign ? join(transaction.unit()) : new Entered(transaction.completion, transaction::end);
 	}
 
 }

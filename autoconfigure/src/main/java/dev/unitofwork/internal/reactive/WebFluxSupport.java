@@ -1,9 +1,9 @@
 package dev.unitofwork.internal.reactive;
 
 import dev.unitofwork.DisposalRegistry;
-import dev.unitofwork.internal.core.CurrentRequest;
-import dev.unitofwork.internal.core.Lifetime;
-import dev.unitofwork.internal.core.Tracker;
+import dev.unitofwork.internal.registry.Lifetime;
+import dev.unitofwork.internal.tracking.CurrentRequest;
+import dev.unitofwork.internal.tracking.Tracker;
 import reactor.core.publisher.Mono;
 
 import org.springframework.http.server.reactive.HttpHandler;
@@ -29,7 +29,7 @@ public final class WebFluxSupport implements HttpHandlerDecoratorFactory {
 				() -> this.tracker.newRegistry(Lifetime.REQUEST, () -> nameOf(request)),
 				(registry) -> handler.handle(request, response)
 					.contextWrite((context) -> context.put(DisposalRegistry.class, registry)),
-				(registry) -> Offload.run(registry, registry::closeAndLog), false);
+				(registry) -> BlockingSteps.run(registry.size() > 0, registry::closeAndLog), false);
 	}
 
 	private static String nameOf(ServerHttpRequest request) {

@@ -6,7 +6,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 
-import dev.unitofwork.internal.core.Housekeeper;
+import dev.unitofwork.internal.support.Housekeeper;
 import jakarta.servlet.AsyncEvent;
 import jakarta.servlet.AsyncListener;
 import jakarta.servlet.ServletRequest;
@@ -29,11 +29,11 @@ final class AsyncEnds {
 
 	private final AtomicBoolean sweeping = new AtomicBoolean();
 
-	private final Requests requests;
+	private final RequestRegistries requests;
 
 	private final Housekeeper housekeeper;
 
-	AsyncEnds(Requests requests, Housekeeper housekeeper) {
+	AsyncEnds(RequestRegistries requests, Housekeeper housekeeper) {
 		this.requests = requests;
 		this.housekeeper = housekeeper;
 	}

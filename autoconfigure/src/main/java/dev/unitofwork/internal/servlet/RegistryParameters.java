@@ -29,11 +29,11 @@ import org.springframework.web.servlet.mvc.method.annotation.RequestMappingHandl
 public final class RegistryParameters implements BeanPostProcessor, BeanFactoryAware {
 
 	@SuppressWarnings("NullAway.Init")
-	private Supplier<Requests> requests;
+	private Supplier<RequestRegistries> requests;
 
 	@Override
 	public void setBeanFactory(BeanFactory beans) {
-		this.requests = SingletonSupplier.of(() -> beans.getBean(Requests.class));
+		this.requests = SingletonSupplier.of(() -> beans.getBean(RequestRegistries.class));
 	}
 
 	@Override
@@ -57,7 +57,7 @@ public final class RegistryParameters implements BeanPostProcessor, BeanFactoryA
 			.toList();
 	}
 
-	private record Resolver(Supplier<Requests> requests) implements HandlerMethodArgumentResolver {
+	private record Resolver(Supplier<RequestRegistries> requests) implements HandlerMethodArgumentResolver {
 
 		@Override
 		public boolean supportsParameter(MethodParameter parameter) {

@@ -13,16 +13,16 @@ import jakarta.servlet.ServletResponse;
  */
 public final class RequestFilter implements Filter {
 
-	private final Requests requests;
+	private final RequestRegistries requests;
 
-	public RequestFilter(Requests requests) {
+	public RequestFilter(RequestRegistries requests) {
 		this.requests = requests;
 	}
 
 	@Override
 	public void doFilter(ServletRequest request, ServletResponse response, FilterChain chain)
 			throws IOException, ServletException {
-		Requests.Binding binding = this.requests.beginDispatch(request);
+		RequestRegistries.Binding binding = this.requests.beginDispatch(request);
 		try {
 			chain.doFilter(request, response);
 		}

@@ -15,9 +15,9 @@ public final class RequestInterceptor implements AsyncHandlerInterceptor {
 
 	private static final String UNFILTERED = RequestInterceptor.class.getName() + ".UNFILTERED";
 
-	private final Requests requests;
+	private final RequestRegistries requests;
 
-	public RequestInterceptor(Requests requests) {
+	public RequestInterceptor(RequestRegistries requests) {
 		this.requests = requests;
 	}
 
@@ -27,14 +27,15 @@ public final class RequestInterceptor implements AsyncHandlerInterceptor {
 		RequestLifetime lifetime = this.requests.current();
 		if (lifetime == null) {
 			// A MockMvc that was built without the application's filters.
-			Requests.Binding binding = this.requests.beginDispatch(request);
+			RequestRegistries.Binding binding = this.requests.beginDispatch(request);
 			request.setAttribute(UNFILTERED, new Unfiltered(handler, binding));
 			lifetime = binding.lifetime();
 		}
 		if (request.getAttribute(HandlerMapping.BEST_MATCHING_PATTERN_ATTRIBUTE) instanceof String route) {
 			lifetime.routedTo(route);
 		}
-		WebAsyncUtils.getAsyncManager(request).registerCallableInterceptor(this, new Worker(this.requests, lifetime));
+		WebAsyncUtils.getAsyncManager(request)
+			.registerCallableInterceptor(this, new RequestWorker(this.requests, lifetime));
 		return true;
 	}
 
@@ -53,7 +54,7 @@ public final class RequestInterceptor implements AsyncHandlerInterceptor {
 		}
 	}
 
-	private record Unfiltered(Object handler, Requests.Binding binding) {
+	private record Unfiltered(Object handler, RequestRegistries.Binding binding) {
 	}
 
 }

@@ -3,10 +3,10 @@ package dev.unitofwork.internal.servlet;
 import java.util.EnumSet;
 import java.util.Set;
 
-import dev.unitofwork.internal.core.CurrentRequest;
-import dev.unitofwork.internal.core.Lifetime;
-import dev.unitofwork.internal.core.Registry;
-import dev.unitofwork.internal.core.Tracker;
+import dev.unitofwork.internal.registry.Lifetime;
+import dev.unitofwork.internal.registry.Registry;
+import dev.unitofwork.internal.tracking.CurrentRequest;
+import dev.unitofwork.internal.tracking.Tracker;
 import org.jspecify.annotations.Nullable;
 
 /**

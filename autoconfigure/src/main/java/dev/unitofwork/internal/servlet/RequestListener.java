@@ -9,9 +9,9 @@ import jakarta.servlet.ServletRequestListener;
  */
 public final class RequestListener implements ServletRequestListener {
 
-	private final Requests requests;
+	private final RequestRegistries requests;
 
-	public RequestListener(Requests requests) {
+	public RequestListener(RequestRegistries requests) {
 		this.requests = requests;
 	}
 

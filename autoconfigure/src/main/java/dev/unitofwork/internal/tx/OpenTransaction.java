@@ -1,5 +1,8 @@
 package dev.unitofwork.internal.tx;
 
+import dev.unitofwork.internal.connection.ConnectionMonitor;
+import dev.unitofwork.internal.connection.JdbcDatabase;
+import dev.unitofwork.internal.connection.TransactionDatabase;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.transaction.TransactionExecution;
@@ -12,7 +15,7 @@ import org.springframework.transaction.support.TransactionSynchronizationManager
  */
 final class OpenTransaction {
 
-	final Manager manager;
+	final ManagerInfo manager;
 
 	final TransactionExecution execution;
 
@@ -23,7 +26,7 @@ final class OpenTransaction {
 	private final boolean synchronizing = TransactionSynchronizationManager.isSynchronizationActive();
 
 	/** Set once a unit is tied to it. */
-	@Nullable Completion completion;
+	@Nullable UnitSynchronization synchronization;
 
 	boolean committing;
 
@@ -31,9 +34,9 @@ final class OpenTransaction {
 	boolean avoided;
 
 	/** Set if it is watched from its begin. */
-	@Nullable Watch watch;
+	@Nullable ConnectionMonitor monitor;
 
-	OpenTransaction(Manager manager, TransactionExecution execution, @Nullable OpenTransaction outer) {
+	OpenTransaction(ManagerInfo manager, TransactionExecution execution, @Nullable OpenTransaction outer) {
 		this.manager = manager;
 		this.execution = execution;
 		this.outer = outer;
@@ -45,7 +48,8 @@ final class OpenTransaction {
 	 * yet.
 	 */
 	boolean isDecoratedBy(TransactionStatus status) {
-		return this.completion == null && Manager.JDBC && status instanceof DefaultTransactionStatus part
+		return this.synchronization == null && TransactionDatabase.JDBC
+				&& status instanceof DefaultTransactionStatus part
 				&& this.execution instanceof DefaultTransactionStatus whole && JdbcDatabase.isSame(part, whole);
 	}
 

@@ -19,7 +19,7 @@ final class StatusBinding extends TransactionAspectSupport {
 	}
 
 	/** Binds a status, and returns the action that unbinds it. */
-	static Runnable bind(Manager manager, TransactionStatus status) {
+	static Runnable bind(ManagerInfo manager, TransactionStatus status) {
 		TransactionInfo info = INSTANCE.prepareTransactionInfo(manager.delegate(), ANY, "unit of work", status);
 		return () -> INSTANCE.cleanupTransactionInfo(info);
 	}

@@ -9,7 +9,8 @@ import java.util.Optional;
 
 import dev.unitofwork.Isolation;
 import dev.unitofwork.UnitOptions;
-import dev.unitofwork.internal.core.TransactionRules;
+import dev.unitofwork.internal.aop.TransactionRules;
+import dev.unitofwork.internal.txsupport.UnitDefinition;
 
 import org.springframework.core.annotation.AnnotatedElementUtils;
 import org.springframework.transaction.ReactiveTransactionManager;
@@ -29,9 +30,9 @@ public final class TransactionalRules implements TransactionRules {
 
 	private final AnnotationTransactionAttributeSource attributes = new AnnotationTransactionAttributeSource(false);
 
-	private final Managers managers;
+	private final ManagerResolver managers;
 
-	public TransactionalRules(Managers managers) {
+	public TransactionalRules(ManagerResolver managers) {
 		this.managers = managers;
 		this.attributes.setEmbeddedValueResolver(managers::resolvePlaceholders);
 	}
@@ -89,7 +90,7 @@ public final class TransactionalRules implements TransactionRules {
 
 	private static Isolation isolationOf(TransactionAttribute attribute, UnitOptions options) {
 		return Arrays.stream(Isolation.values())
-			.filter((level) -> new Definition(options.isolation(level), 0).getIsolationLevel() == attribute
+			.filter((level) -> new UnitDefinition(options.isolation(level), 0).getIsolationLevel() == attribute
 				.getIsolationLevel())
 			.findFirst()
 			.orElseThrow();

@@ -17,7 +17,6 @@ import dev.unitofwork.DisposalRegistry;
 import dev.unitofwork.Handle;
 import dev.unitofwork.ManualRegistry;
 import dev.unitofwork.Resource;
-import dev.unitofwork.internal.core.UnsettledCommit;
 import dev.unitofwork.testing.Core;
 import dev.unitofwork.testing.Threads;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -107,7 +106,7 @@ class HandlesEndpointTests {
 	@Test
 	void aReleaseThatHangsIsShownWithItsStack() {
 		CountDownLatch proceed = new CountDownLatch(1);
-		this.core.tracker.origins().captureAll(true);
+		this.core.tracker.captureAllOrigins(true);
 		Handle<?> handle = this.registry.defer("stuck", () -> Threads.waitFor(proceed));
 		CompletableFuture<Void> closing = Threads.start(this.registry::close);
 		await().untilAsserted(() -> {
@@ -147,7 +146,7 @@ class HandlesEndpointTests {
 		int before = meters.getMeters().size();
 		IntStream.range(0, 1_000_000)
 			.forEach((i) -> openFor(this.registry, (i % 1000 == 999) ? "the real leak" : "handle " + i, 1));
-		this.core.tracker.leaks().sweep();
+		this.core.tracker.sweep();
 		HandlesReport report = all();
 		assertThat(JsonMapper.shared().writeValueAsBytes(report).length).isLessThan(200_000);
 		assertThat(List.of(report.open(), report.truncated(), report.handles().get(199).name()))

@@ -8,7 +8,7 @@ import dev.unitofwork.Registries;
 import dev.unitofwork.Unit;
 import dev.unitofwork.UnitOptions;
 import dev.unitofwork.Units;
-import dev.unitofwork.internal.core.Failures;
+import dev.unitofwork.internal.support.Failures;
 import dev.unitofwork.testing.Apps;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.observation.DefaultMeterObservationHandler;

@@ -7,7 +7,7 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.Stream;
 
 import dev.unitofwork.DisposalRegistry;
-import dev.unitofwork.internal.core.Tracker;
+import dev.unitofwork.internal.tracking.Tracker;
 import dev.unitofwork.testing.Apps;
 import dev.unitofwork.testing.Core;
 import org.junit.jupiter.api.Test;
@@ -50,7 +50,8 @@ class BeanRegistriesTests {
 			.withUserConfiguration(Factory.class)
 			.run((context) -> {
 				List<String> owners = new ArrayList<>();
-				context.getBean(Tracker.class).forEach((handle) -> owners.add(handle.owner().describe()));
+				context.getBean(Tracker.class)
+					.forEach((lifetime) -> true, (handle) -> owners.add(handle.owner().describe()));
 				assertThat(owners).containsExactlyInAnyOrder("bean 'a'", "bean 'b'", "bean 'made'");
 				Stream.of("a", "b", "made")
 					.map((name) -> context.getBean(name, Owner.class))

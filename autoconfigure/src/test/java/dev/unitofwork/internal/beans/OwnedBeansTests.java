@@ -13,7 +13,7 @@ import dev.unitofwork.UnitOptions;
 import dev.unitofwork.Units;
 import dev.unitofwork.beans.Prototypes;
 import dev.unitofwork.beans.UnitScope;
-import dev.unitofwork.internal.core.Tracker;
+import dev.unitofwork.internal.tracking.Tracker;
 import dev.unitofwork.testing.Apps;
 import dev.unitofwork.testing.Core;
 import org.junit.jupiter.api.BeforeEach;

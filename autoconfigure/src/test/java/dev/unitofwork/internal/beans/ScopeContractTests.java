@@ -14,7 +14,7 @@ import java.util.stream.Stream;
 
 import dev.unitofwork.DisposalRegistry;
 import dev.unitofwork.Units;
-import dev.unitofwork.internal.core.Tracker;
+import dev.unitofwork.internal.tracking.Tracker;
 import dev.unitofwork.testing.Apps;
 import dev.unitofwork.testing.Core;
 import org.junit.jupiter.api.AfterEach;

@@ -9,7 +9,7 @@ import java.util.concurrent.CopyOnWriteArrayList;
 
 import dev.unitofwork.DisposalRegistry;
 import dev.unitofwork.Registries;
-import dev.unitofwork.internal.core.Tracker;
+import dev.unitofwork.internal.tracking.Tracker;
 import dev.unitofwork.testing.Apps;
 import dev.unitofwork.testing.Core;
 import jakarta.servlet.http.HttpServletRequest;

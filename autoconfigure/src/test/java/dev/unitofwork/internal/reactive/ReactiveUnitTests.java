@@ -17,7 +17,7 @@ import dev.unitofwork.Unit;
 import dev.unitofwork.UnitOfWork;
 import dev.unitofwork.UnitRolledBackException;
 import dev.unitofwork.Units;
-import dev.unitofwork.internal.core.Tracker;
+import dev.unitofwork.internal.tracking.Tracker;
 import dev.unitofwork.reactor.ReactiveUnits;
 import dev.unitofwork.testing.Apps;
 import dev.unitofwork.testing.Core;

@@ -9,9 +9,9 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 
 import dev.unitofwork.DisposalRegistry;
-import dev.unitofwork.internal.core.Registry;
-import dev.unitofwork.internal.core.Tracker;
+import dev.unitofwork.internal.registry.Registry;
 import dev.unitofwork.internal.servlet.Probe;
+import dev.unitofwork.internal.tracking.Tracker;
 import dev.unitofwork.testing.Apps;
 import dev.unitofwork.testing.Http;
 import org.junit.jupiter.api.AfterAll;

@@ -2,7 +2,7 @@ package dev.unitofwork.internal.servlet;
 
 import dev.unitofwork.DisposalRegistry;
 import dev.unitofwork.ManualUnit;
-import dev.unitofwork.internal.core.Registry;
+import dev.unitofwork.internal.registry.Registry;
 import dev.unitofwork.test.StandaloneUnits;
 import dev.unitofwork.testing.Apps;
 import dev.unitofwork.testing.Http;

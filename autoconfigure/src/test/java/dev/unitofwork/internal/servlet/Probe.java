@@ -12,7 +12,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import dev.unitofwork.DisposalRegistry;
 import dev.unitofwork.Handle;
 import dev.unitofwork.Resource;
-import dev.unitofwork.internal.core.Tracker;
+import dev.unitofwork.internal.tracking.Tracker;
 import dev.unitofwork.testing.Core;
 import dev.unitofwork.testing.Threads;
 

@@ -20,7 +20,7 @@ import dev.unitofwork.Unit;
 import dev.unitofwork.UnitOptions;
 import dev.unitofwork.UnitRolledBackException;
 import dev.unitofwork.Units;
-import dev.unitofwork.internal.core.Failures;
+import dev.unitofwork.internal.support.Failures;
 import dev.unitofwork.testing.Db;
 import dev.unitofwork.testing.Items;
 import dev.unitofwork.testing.Told;

@@ -1,0 +1,168 @@
+package dev.unitofwork.internal.connection;
+
+import java.lang.reflect.Method;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.util.Objects;
+
+import javax.sql.DataSource;
+
+import org.jspecify.annotations.Nullable;
+import org.postgresql.core.BaseConnection;
+import org.postgresql.core.TransactionState;
+
+import org.springframework.jdbc.datasource.ConnectionHolder;
+import org.springframework.jdbc.datasource.ConnectionProxy;
+import org.springframework.jdbc.datasource.DataSourceTransactionManager;
+import org.springframework.jdbc.datasource.JdbcTransactionObjectSupport;
+import org.springframework.jdbc.datasource.lookup.AbstractRoutingDataSource;
+import org.springframework.transaction.PlatformTransactionManager;
+import org.springframework.transaction.support.DefaultTransactionStatus;
+import org.springframework.transaction.support.TransactionSynchronizationManager;
+import org.springframework.util.ReflectionUtils;
+
+/**
+ * A database that is reached through a {@link DataSource}.
+ */
+public class JdbcDatabase implements TransactionDatabase {
+
+	private static final boolean POSTGRES = TransactionDatabase.isPresent("org.postgresql.core.BaseConnection");
+
+	/** Protected, and the one way to change what a running transaction hands out. */
+	private static final Method SET_CONNECTION = Objects
+		.requireNonNull(ReflectionUtils.findMethod(ConnectionHolder.class, "setConnection", Connection.class));
+
+	static {
+		ReflectionUtils.makeAccessible(SET_CONNECTION);
+	}
+
+	private final @Nullable DataSource dataSource;
+
+	JdbcDatabase(@Nullable DataSource dataSource) {
+		this.dataSource = dataSource;
+	}
+
+	public static TransactionDatabase of(DataSource dataSource) {
+		return new JdbcDatabase(dataSource);
+	}
+
+	/** Whether two statuses are known to be of one transaction on a JDBC connection. */
+	public static boolean isSame(DefaultTransactionStatus one, DefaultTransactionStatus other) {
+		return one.getTransaction() instanceof JdbcTransactionObjectSupport first && first.hasConnectionHolder()
+				&& other.getTransaction() instanceof JdbcTransactionObjectSupport second && second.hasConnectionHolder()
+				&& first.getConnectionHolder() == second.getConnectionHolder();
+	}
+
+	public static PlatformTransactionManager managerOf(DataSource dataSource) {
+		return new DataSourceTransactionManager(dataSource);
+	}
+
+	@Override
+	public @Nullable DataSource dataSource() {
+		return this.dataSource;
+	}
+
+	@Override
+	public @Nullable Connection connection() {
+		return boundConnection();
+	}
+
+	@Override
+	public final @Nullable Connection boundConnection() {
+		ConnectionHolder holder = holder();
+		return (holder != null) ? holder.getConnection() : null;
+	}
+
+	final @Nullable ConnectionHolder holder() {
+		Object bound = (this.dataSource != null) ? TransactionSynchronizationManager.getResource(this.dataSource)
+				: null;
+		return (bound instanceof ConnectionHolder holder && holder.getConnectionHandle() != null) ? holder : null;
+	}
+
+	@Override
+	public Sight install(ConnectionMonitor monitor) {
+		ConnectionHolder holder = holder();
+		if (holder == null || !needsWatching(holder.getConnection())) {
+			return (holder != null) ? Sight.CLEAR : Sight.BLOCKED;
+		}
+		ReflectionUtils.invokeMethod(SET_CONNECTION, holder,
+				JdbcProxy.connection(holder.getConnection(), this.dataSource, monitor));
+		return holder.isOpen() ? Sight.LATE : Sight.CLEAR;
+	}
+
+	/** PostgreSQL's driver knows all that a monitor would find out. */
+	static boolean needsWatching(Connection connection) {
+		try {
+			return !POSTGRES || isUnfetched(connection) || !Postgres.drives(connection);
+		}
+		catch (SQLException ex) {
+			return true;
+		}
+	}
+
+	/**
+	 * Whether it is a lazy proxy that was never used, which any other question would
+	 * fetch. Spring gives no other sign. Were its text to change, a connection would be
+	 * fetched for nothing, but no outcome would be wrong.
+	 */
+	static boolean isUnfetched(Connection connection) {
+		Connection target = JdbcProxy.targetOf(connection);
+		return target instanceof ConnectionProxy && target.toString().startsWith("Lazy Connection proxy");
+	}
+
+	@Override
+	public final @Nullable Lent lend() {
+		Connection idle = connection();
+		try {
+			// A step that switches a router's key means another database.
+			return (this.dataSource == null || idle == null || isUnfetched(idle) || obstacle(idle) != null
+					|| this.dataSource.isWrapperFor(AbstractRoutingDataSource.class)) ? null
+							: new LentConnection(this.dataSource, idle);
+		}
+		catch (SQLException ex) {
+			return null;
+		}
+	}
+
+	@Override
+	public @Nullable String obstacle(@Nullable Connection connection) {
+		return (connection == null || isUnfetched(connection)) ? null : obstacleOf(JdbcProxy.targetOf(connection));
+	}
+
+	static @Nullable String obstacleOf(Connection connection) {
+		try {
+
+			// A pool's wrapper knows only whether it was given back.
+			if (connection.isClosed()
+					|| (connection.isWrapperFor(Connection.class) && connection.unwrap(Connection.class).isClosed())) {
+				return "its connection was lost before the commit";
+			}
+			if (POSTGRES && Postgres.hasFailed(connection)) {
+				return "a SQL statement in it failed and the exception was caught. PostgreSQL cannot commit after "
+						+ "that: let the exception pass, or run the statement in a NESTED call";
+			}
+			return null;
+		}
+		catch (SQLException ex) {
+			return "its connection could not be checked: " + ex;
+		}
+	}
+
+	/**
+	 * PostgreSQL turns the commit of a failed transaction into a rollback, without an
+	 * error.
+	 */
+	private static final class Postgres {
+
+		static boolean drives(Connection connection) throws SQLException {
+			return connection.isWrapperFor(BaseConnection.class);
+		}
+
+		static boolean hasFailed(Connection connection) throws SQLException {
+			return drives(connection)
+					&& connection.unwrap(BaseConnection.class).getTransactionState() == TransactionState.FAILED;
+		}
+
+	}
+
+}

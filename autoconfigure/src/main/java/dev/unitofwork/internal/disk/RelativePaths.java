@@ -1,0 +1,54 @@
+package dev.unitofwork.internal.disk;
+
+import java.nio.charset.Charset;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
+import java.text.Normalizer;
+import java.util.Locale;
+
+import dev.unitofwork.internal.support.Text;
+
+/**
+ * Turns users' names into paths that stay inside a folder.
+ */
+public final class RelativePaths {
+
+	private RelativePaths() {
+	}
+
+	/** Returns a path as a file system that ignores case and composition would see it. */
+	public static String fold(String path) {
+		return Normalizer.normalize(path, Normalizer.Form.NFC).toLowerCase(Locale.ROOT);
+	}
+
+	/**
+	 * Returns the normalized, relative form of a name, which is empty for the folder
+	 * itself.
+	 * @throws IllegalArgumentException if it leaves the folder or cannot be a file's name
+	 */
+	public static Path parse(Path folder, String name) {
+		Path path;
+		try {
+			path = folder.getFileSystem().getPath(name).normalize();
+		}
+		catch (InvalidPathException ex) {
+			throw new IllegalArgumentException(Text.quote(name) + " " + whyInvalid(name, ex), ex);
+		}
+		if (path.getRoot() != null || path.startsWith("..")) {
+			throw new IllegalArgumentException(Text.quote(name) + " leaves the folder");
+		}
+		return path;
+	}
+
+	private static String whyInvalid(String name, InvalidPathException failure) {
+		String encoding = System.getProperty("sun.jnu.encoding", "UTF-8");
+		if (StandardCharsets.UTF_8.newEncoder().canEncode(name) && Charset.isSupported(encoding)
+				&& !Charset.forName(encoding).newEncoder().canEncode(name)) {
+			return "cannot be encoded as a file name in this JVM's locale (" + encoding
+					+ "). Start the JVM in a UTF-8 locale, for example with LC_ALL=C.UTF-8";
+		}
+		return "is not a valid file name: " + failure.getReason();
+	}
+
+}

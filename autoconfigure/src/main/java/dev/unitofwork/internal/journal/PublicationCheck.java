@@ -1,0 +1,105 @@
+package dev.unitofwork.internal.journal;
+
+import java.io.IOException;
+import java.nio.file.AccessMode;
+import java.nio.file.FileSystemException;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.util.HashSet;
+import java.util.Map;
+import java.util.Set;
+
+import dev.unitofwork.internal.disk.FileTrees;
+import dev.unitofwork.internal.support.Text;
+
+/**
+ * Tries, before the decision, all that could keep a record's changes from being
+ * published.
+ *
+ * @param targets the directory
+ * @param mounts its mounts
+ * @param record the changes
+ * @param staging the folder of the staged files
+ */
+public record PublicationCheck(TargetPaths targets, MountCheck mounts, JournalRecord record, Path staging) {
+
+	public void run() throws IOException {
+		Set<Path> checked = new HashSet<>();
+		for (Map.Entry<String, FileChange> entry : this.record.changes.entrySet()) {
+			String name = entry.getKey();
+			FileChange change = entry.getValue();
+			Path target = this.targets.root().resolve(name);
+			BasicFileAttributes present = FileTrees.attributes(target);
+			if (!this.targets.nameOf(name).equals(name) || (present != null && present.isDirectory())) {
+				throw new FileSystemException(name, null, "is a folder, or a link has come into its path");
+			}
+			this.mounts.requireNoMountAt(target);
+			Path folder = this.targets.existingFolderOf(target);
+			if (!change.isDelete()) {
+				Path staged = this.staging.resolve(change.staged());
+				if (!FileTrees.exists(staged)) {
+					throw new NoSuchFileException(staged.toString(), name,
+							"the staged content was deleted by someone else");
+				}
+				folder = checkWrite(name, folder);
+				if (present != null && FileTrees.isPosix(target) && FileTrees.leadsToFile(target)) {
+					Files.setPosixFilePermissions(staged, Files.getPosixFilePermissions(target));
+				}
+			}
+			if ((!change.isDelete() || present != null) && checked.add(folder)) {
+				checkFolder(folder);
+			}
+		}
+	}
+
+	/** Returns the innermost folder on the way to a file that will be there for it. */
+	private Path checkWrite(String name, Path nearest) throws IOException {
+		// The system refuses an overlong name only in a folder that exists.
+		Path target = this.targets.root().resolve(name);
+		for (Path part : nearest.relativize(target)) {
+			requireValid(name, this.staging.resolve(part));
+		}
+		boolean blocked = FileTrees.leadsToFile(nearest);
+		for (String folder : JournalRecord.foldersOf(name)) {
+			FileChange change = this.record.changes.get(folder);
+			if ((change != null) ? !change.isDelete()
+					: blocked && this.targets.root().resolve(folder).equals(nearest)) {
+				throw new FileSystemException(name, null,
+						"needs " + Text.quote(folder) + " to be a folder, but that is a file");
+			}
+		}
+		if (blocked) {
+			return this.targets.existingFolderOf(nearest); // which this commit deletes
+		}
+		requireValid(name, target);
+		return nearest;
+	}
+
+	private static void requireValid(String name, Path probe) throws IOException {
+		try {
+			Files.readAttributes(probe, BasicFileAttributes.class, LinkOption.NOFOLLOW_LINKS);
+		}
+		catch (FileSystemException ex) {
+			if (!(ex instanceof NoSuchFileException)) {
+				throw new IOException(Text.quote(name) + " cannot be a file here: " + ex.getReason(), ex);
+			}
+		}
+	}
+
+	private void checkFolder(Path folder) throws IOException {
+		try {
+			folder.getFileSystem().provider().checkAccess(folder, AccessMode.WRITE);
+			this.mounts.requireReachable(folder, this.staging);
+		}
+		catch (NoSuchFileException ex) {
+			if (folder.equals(this.targets.root())) {
+				throw ex;
+			}
+			checkFolder(this.targets.existingFolderOf(folder));
+		}
+	}
+
+}

@@ -1,0 +1,59 @@
+package dev.unitofwork.internal.support;
+
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.ThreadFactory;
+import java.util.concurrent.TimeUnit;
+
+import dev.unitofwork.Action;
+
+/**
+ * Runs periodic chores, each on a daemon thread of its own, so that one that hangs holds
+ * up no other.
+ */
+public final class Housekeeper implements AutoCloseable {
+
+	private final List<ScheduledExecutorService> executors = new ArrayList<>();
+
+	private final Logs logs;
+
+	private boolean closed;
+
+	public Housekeeper(Logs logs) {
+		this.logs = logs;
+	}
+
+	@SuppressWarnings("FutureReturnValueIgnored") // the chore's failures are logged
+	public synchronized void every(Duration period, String name, Action chore) {
+		if (this.closed) {
+			return;
+		}
+		ScheduledExecutorService executor = Executors.newSingleThreadScheduledExecutor(daemons(name));
+		this.executors.add(executor);
+		long nanos = TimeUnit.NANOSECONDS.convert(period);
+		executor.scheduleWithFixedDelay(
+				() -> Failures.attempt(chore,
+						(failure) -> this.logs.error("The chore '" + name + "' failed, and will run again", failure)),
+				nanos, nanos, TimeUnit.NANOSECONDS);
+	}
+
+	/** Starts no more chores. One that is running is not interrupted. */
+	@Override
+	public synchronized void close() {
+		this.closed = true;
+		this.executors.forEach(ExecutorService::shutdown);
+	}
+
+	static ThreadFactory daemons(String name) {
+		return (task) -> {
+			Thread thread = new Thread(null, task, "unitofwork-" + name, 0, false);
+			thread.setDaemon(true);
+			return thread;
+		};
+	}
+
+}

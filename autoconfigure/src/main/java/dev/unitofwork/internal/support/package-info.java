@@ -1,0 +1,7 @@
+/**
+ * Failures, text, logs and background threads.
+ */
+@NullMarked
+package dev.unitofwork.internal.support;
+
+import org.jspecify.annotations.NullMarked;

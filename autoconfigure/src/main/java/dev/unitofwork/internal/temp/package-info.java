@@ -1,0 +1,7 @@
+/**
+ * Temporary files and folders.
+ */
+@NullMarked
+package dev.unitofwork.internal.temp;
+
+import org.jspecify.annotations.NullMarked;

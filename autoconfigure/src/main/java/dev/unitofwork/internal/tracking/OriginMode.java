@@ -1,0 +1,17 @@
+package dev.unitofwork.internal.tracking;
+
+/**
+ * For which handles to capture the stack that opened them.
+ */
+public enum OriginMode {
+
+	/** For none. */
+	OFF,
+
+	/** For those whose name has been reported as a leak. */
+	ADAPTIVE,
+
+	/** For all. */
+	ALL
+
+}

@@ -1,0 +1,245 @@
+package dev.unitofwork.internal.tracking;
+
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicLongArray;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.LongSupplier;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+
+import dev.unitofwork.Outcome;
+import dev.unitofwork.internal.registry.Lifetime;
+import dev.unitofwork.internal.registry.OpenHandle;
+import dev.unitofwork.internal.registry.Registry;
+import dev.unitofwork.internal.support.CoarseClock;
+import dev.unitofwork.internal.support.Logs;
+import dev.unitofwork.internal.support.Text;
+import dev.unitofwork.internal.unit.DefaultUnit;
+import dev.unitofwork.internal.unit.UnitMonitor;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Knows every unit and registry of one application that has not ended, and so every open
+ * handle. It logs and counts what they cannot tell a caller.
+ */
+public final class Tracker implements UnitMonitor {
+
+	private final RunningUnits units = new RunningUnits();
+
+	private final Set<Registry> others = ConcurrentHashMap.newKeySet();
+
+	private final AtomicLongArray counts = new AtomicLongArray(Counter.values().length);
+
+	private final Lock reading = new ReentrantLock();
+
+	/** A hierarchy of contexts shares the ids, which are also its lock for moves. */
+	private final AtomicLong ids;
+
+	private final @Nullable Tracker parent;
+
+	private final CoreSettings settings;
+
+	private final Logs logs;
+
+	final OriginRecorder origins;
+
+	private final LeakReporter leaks;
+
+	private final LongSupplier clock;
+
+	private final LongSupplier recentClock;
+
+	public Tracker(CoreSettings settings, Logs logs) {
+		this(settings, logs, null, System::nanoTime, (tracker) -> new CoarseClock(() -> {
+		}));
+	}
+
+	/**
+	 * Creates the tracker of an application context.
+	 * @param recentClock makes the clock that each new handle reads
+	 */
+	public Tracker(CoreSettings settings, Logs logs, @Nullable Tracker parent, LongSupplier clock,
+			Function<Tracker, LongSupplier> recentClock) {
+		this.ids = (parent != null) ? parent.ids : new AtomicLong();
+		this.parent = parent;
+		this.settings = settings;
+		this.logs = logs;
+		this.origins = new OriginRecorder(settings.origins());
+		this.leaks = new LeakReporter(this.origins, logs);
+		this.clock = clock;
+		this.recentClock = recentClock.apply(this);
+	}
+
+	/** Creates a registry, which is listed until it is closed. */
+	public Registry newRegistry(Lifetime lifetime, Supplier<String> name) {
+		Registry registry = new Registry(this, lifetime, name, null);
+		this.others.add(registry);
+		return registry;
+	}
+
+	List<DefaultUnit> runningUnits() {
+		return this.units.list();
+	}
+
+	/** Returns the registries that have no parent, and are not those of units. */
+	List<Registry> otherRoots() {
+		return List.copyOf(this.others);
+	}
+
+	/**
+	 * Visits the handles of some lifetimes. One that comes, goes or moves meanwhile may
+	 * be missed, but the application is not held up.
+	 */
+	public void forEach(Predicate<Lifetime> lifetimes, Consumer<OpenHandle> visitor) {
+		Stream<Registry> roots = Stream.concat(runningUnits().stream().map(DefaultUnit::registry),
+				this.others.stream());
+		forEachIn(roots.filter((root) -> lifetimes.test(root.lifetime())).toList(), visitor);
+	}
+
+	/** Visits the handles of this context, and of those above it. */
+	public void forEachVisible(Predicate<Lifetime> lifetimes, Consumer<OpenHandle> visitor) {
+		for (Tracker tracker = this; tracker != null; tracker = tracker.parent) {
+			tracker.forEach(lifetimes, visitor);
+		}
+	}
+
+	void forEachIn(List<Registry> roots, Consumer<OpenHandle> visitor) {
+		this.reading.lock();
+		try {
+			long now = nanoTime();
+			roots.forEach((root) -> root.forEach(now, visitor));
+		}
+		finally {
+			this.reading.unlock();
+		}
+	}
+
+	/** Reports the handles that have become overdue since the last sweep. */
+	public void sweep() {
+		LeakReporter.Sweep sweep = this.leaks.new Sweep();
+		forEach(Lifetime::isShort, (handle) -> {
+			if (handle.isOverdue() && handle.markReported()) {
+				increment(Counter.OVERDUE_HANDLES);
+				sweep.add(handle);
+			}
+		});
+		sweep.report();
+	}
+
+	void dropped(Registry registry, @Nullable List<StackTraceElement> origin) {
+		increment(Counter.DROPPED_REGISTRIES);
+		this.leaks.dropped(registry, origin);
+	}
+
+	/** Starts or ends a demand to capture every origin, whatever the mode. */
+	public void captureAllOrigins(boolean start) {
+		this.origins.captureAll(start);
+	}
+
+	public long count(Counter counter) {
+		return this.counts.get(counter.ordinal());
+	}
+
+	private void increment(Counter counter) {
+		this.counts.incrementAndGet(counter.ordinal());
+	}
+
+	@Override
+	public int maxHandles() {
+		return this.settings.maxHandles();
+	}
+
+	@Override
+	public long leakThresholdNanos() {
+		return TimeUnit.NANOSECONDS.convert(this.settings.leakThreshold());
+	}
+
+	@Override
+	public long nextId() {
+		return this.ids.incrementAndGet();
+	}
+
+	@Override
+	public Object moveLock() {
+		return this.ids;
+	}
+
+	@Override
+	public long nanoTime() {
+		return this.clock.getAsLong();
+	}
+
+	@Override
+	public long recentNanoTime() {
+		return this.recentClock.getAsLong();
+	}
+
+	@Override
+	public @Nullable List<StackTraceElement> captureOrigin(String name) {
+		return this.origins.capture(name);
+	}
+
+	@Override
+	public void releaseFailed() {
+		increment(Counter.RELEASE_FAILURES);
+	}
+
+	@Override
+	public void releasedLate(String name, String description, long openedAt) {
+		this.leaks.closedLate(name, description, nanoTime() - openedAt);
+	}
+
+	@Override
+	public void unreported(Registry owner, Throwable failure) {
+		increment(Counter.UNREPORTED_FAILURES);
+		this.logs.error("A step failed at the end of " + owner.describe(), failure);
+	}
+
+	@Override
+	public void closed(Registry registry) {
+		if (registry.lifetime() != Lifetime.UNIT) {
+			this.others.remove(registry);
+		}
+	}
+
+	@Override
+	public void started(DefaultUnit unit) {
+		this.units.add(unit);
+	}
+
+	@Override
+	public void ended(DefaultUnit unit, Outcome.Status status, @Nullable Throwable failure) {
+		this.units.remove(unit);
+		if (this.logs.isDebugEnabled()) {
+			this.logs.debug("Unit " + Text.quote(unit.name()) + " ended " + status
+					+ ((failure != null) ? ": " + Text.oneLine(failure.toString()) : ""));
+		}
+	}
+
+	@Override
+	public boolean failedAfterCommit() {
+		increment(Counter.AFTER_COMMIT_FAILURES);
+		return !this.settings.logAfterCommitFailures();
+	}
+
+	@Override
+	public void warn(String message) {
+		this.logs.warn(message);
+	}
+
+	/** What is counted. */
+	public enum Counter {
+
+		OVERDUE_HANDLES, DROPPED_REGISTRIES, RELEASE_FAILURES, AFTER_COMMIT_FAILURES, UNREPORTED_FAILURES
+
+	}
+
+}

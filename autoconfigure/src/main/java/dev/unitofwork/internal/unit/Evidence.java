@@ -1,0 +1,60 @@
+package dev.unitofwork.internal.unit;
+
+/**
+ * All that is known of a unit as its transaction ends.
+ *
+ * @param state how far the unit had got
+ * @param answer what the transaction was seen to do
+ * @param failure what the commit threw
+ * @param vetoed whether the unit stopped the commit from a callback
+ * @param committedInPart whether the database committed some rows earlier, as at DDL
+ */
+public record Evidence(UnitState state, Answer answer, Failure failure, boolean vetoed, boolean committedInPart) {
+
+	/** The one place that judges an outcome. In doubt, it is unknown. */
+	Verdict verdict() {
+		if (this.answer == Answer.COMMITTED && this.state != UnitState.ROLLING_BACK) {
+			return Verdict.COMMITTED;
+		}
+		boolean refused = this.failure == Failure.REFUSAL
+				|| (this.failure == Failure.NONE && this.answer == Answer.ROLLED_BACK);
+		boolean undone = switch (this.state) {
+			case OPEN, PREPARED -> this.answer != Answer.SKIPPED;
+			case COMMITTING -> this.vetoed || refused;
+			case ROLLING_BACK -> true;
+			case DECIDED, FINISHING, ENDED -> throw new IllegalStateException("A unit is decided once");
+		};
+		if (!undone) {
+			return Verdict.UNKNOWN;
+		}
+		return this.committedInPart ? Verdict.COMMITTED_IN_PART : Verdict.ROLLED_BACK;
+	}
+
+	/** What a transaction was seen to do. */
+	public enum Answer {
+
+		NONE, COMMITTED,
+
+		/** It was rolled back, on a connection that still worked. */
+		ROLLED_BACK,
+
+		/** The manager left without a commit or a rollback, so the pool may commit. */
+		SKIPPED
+
+	}
+
+	/** What the exception of a commit shows. */
+	public enum Failure {
+
+		/** Nothing either way, or there was none. */
+		NONE,
+
+		/** The database said no, as for a constraint or a conflict. */
+		REFUSAL,
+
+		/** The connection broke or timed out. */
+		LOSS
+
+	}
+
+}

@@ -1,0 +1,7 @@
+/**
+ * Extraction of ZIP archives.
+ */
+@NullMarked
+package dev.unitofwork.internal.zip;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,273 @@
+package dev.unitofwork.internal.directory;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.DriverManager;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.UUID;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+
+import dev.unitofwork.internal.disk.FileTrees;
+import dev.unitofwork.internal.journal.TargetPaths;
+import dev.unitofwork.internal.support.Failures;
+import dev.unitofwork.testing.Db;
+import dev.unitofwork.testing.Jvm;
+import dev.unitofwork.testing.Postgres;
+import dev.unitofwork.testing.Steps;
+import dev.unitofwork.testing.Threads;
+import org.junit.jupiter.api.Assertions;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+import org.springframework.jdbc.core.JdbcTemplate;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+/**
+ * A child JVM is halted before each operation on the disk or the database, of a commit
+ * and of its recovery. After each restart the files equal the committed rows, and nothing
+ * is left.
+ */
+@Timeout(value = 10, unit = TimeUnit.MINUTES)
+class CrashTests {
+
+	private static final int HALTED = 9;
+
+	private static final Map<String, String> BEFORE = Map.of("replaced", "old", "gone/deleted", "old");
+
+	private static final Map<String, String> AFTER = Map.of("replaced", "new", "fresh/added", "new");
+
+	private static final Set<String> SQL_STEPS = Set.of("before executeUpdate", "before executeBatch", "before commit",
+			"after commit");
+
+	@TempDir
+	Path folder;
+
+	@ParameterizedTest
+	@ValueSource(strings = { "JDBC", "MARIADB", "MYSQL", "H2", "none" })
+	void aCommitIsHaltedAtEveryStep(String database) {
+		Map<Integer, Boolean> committed = new ConcurrentSkipListMap<>();
+		List<String> steps = atEveryStep(database, (site, number) -> {
+			String step = site.halt("commit", number);
+			committed.put(number, site.restart().equals(AFTER));
+			return step;
+		});
+		// One step decides: all crashes before it lose the whole
+		// commit, and none after it.
+		List<Boolean> outcomes = List.copyOf(committed.values());
+		assertThat(outcomes).isSorted().startsWith(false).endsWith(true);
+		assertThat(steps.get(outcomes.indexOf(true) - 1))
+			.matches(database.equals("none") ? "move .*\\.committed" : "before commit");
+	}
+
+	@ParameterizedTest
+	@CsvSource({ "JDBC,before commit", "JDBC,after commit", "MARIADB,before commit", "MARIADB,after commit",
+			"MYSQL,before commit", "MYSQL,after commit", "H2,before commit", "H2,after commit" })
+	void recoveryIsHaltedAtEveryStep(String database, String crash) {
+		atEveryStep(database, (site, number) -> {
+			assertThat(site.halt("commit", crash)).isEqualTo(crash);
+			return site.expect(crash, site.halt("recover", number));
+		});
+	}
+
+	@ParameterizedTest
+	@ValueSource(strings = { "before commit", "after commit" })
+	void theOwnerOfAnUnknownOutcomeIsHaltedAtEveryStep(String loss) {
+		atEveryStep("JDBC", (site, number) -> site.expect(loss, site.halt(loss, number)));
+	}
+
+	/** Runs a trial for each step, two at a time, until the child gets to its end. */
+	private List<String> atEveryStep(String database, Trial trial) {
+		Map<Integer, String> steps = new ConcurrentSkipListMap<>();
+		AtomicInteger numbers = new AtomicInteger();
+		Stream.of(new Site(database), new Site(database)).map((site) -> CompletableFuture.runAsync(() -> {
+			for (String step = ""; step != null;) {
+				int number = numbers.incrementAndGet();
+				step = Assertions.assertDoesNotThrow(() -> trial.run(site.reset(), number));
+				if (step != null) {
+					steps.put(number, step);
+				}
+			}
+		}, (task) -> new Thread(task).start())).toList().forEach(CompletableFuture::join);
+		assertThat(steps).hasSizeGreaterThan(12);
+		System.out.println("Halted at " + steps.size() + " steps on " + database);
+		return List.copyOf(steps.values());
+	}
+
+	@Test
+	void aSurvivorSettlesADeadPeersCommitBeforeItWritesThePath() throws Exception {
+		Site site = new Site("JDBC").reset();
+		String url = site.url;
+		try (Instance survivor = new Instance(url).open(site.root)) {
+			site.halt("commit", "after commit");
+			survivor.commit("replaced", "later");
+		}
+		assertThat(site.restart()).isEqualTo(Map.of("replaced", "later", "fresh/added", "new"));
+	}
+
+	@Test
+	void recoveryWaitsForADeadProcessesCommitThatIsInFlight() throws Exception {
+		Site site = new Site("JDBC").reset();
+		String url = site.url;
+		JdbcTemplate sql = Postgres.sql(url);
+		sql.execute(
+				"""
+						CREATE FUNCTION hold() RETURNS trigger AS $$ BEGIN PERFORM pg_advisory_xact_lock(1); RETURN NULL; END $$ LANGUAGE plpgsql;
+						CREATE CONSTRAINT TRIGGER t AFTER INSERT ON file INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION hold()""");
+		Callable<List<String>> waiting = () -> sql.queryForList(
+				"SELECT wait_event FROM pg_stat_activity WHERE wait_event_type = 'Lock' AND datname = current_database()",
+				String.class);
+		CompletableFuture<Void> restarted;
+		try (Connection holder = DriverManager.getConnection(url)) {
+			holder.createStatement().execute("SELECT pg_advisory_lock(1)");
+			try (Jvm child = Jvm.startLean(Child.class, url, site.root, "commit", 0)) {
+				await().atMost(Duration.ofMinutes(1)).until(waiting, (events) -> events.contains("advisory"));
+				child.kill();
+			}
+			restarted = Threads.start(() -> assertThat(site.restart()).isEqualTo(AFTER));
+			await().until(waiting, (events) -> events.contains("transactionid"));
+		}
+		restarted.join();
+	}
+
+	@FunctionalInterface
+	private interface Trial {
+
+		/** Returns the step that the child halted before, if it did. */
+		String run(Site site, int number) throws Exception;
+
+	}
+
+	/** A directory and its database. */
+	private final class Site {
+
+		final Path root = CrashTests.this.folder.resolve(UUID.randomUUID().toString());
+
+		final String url;
+
+		Site(String database) {
+			this.url = switch (database) {
+				case "none" -> database;
+				case "H2" -> Instance.withTable("jdbc:h2:file:" + this.root + "-db;WRITE_DELAY=0");
+				default -> Instance.withTable(Db.Kind.valueOf(database).newDatabase());
+			};
+		}
+
+		/** Checks a restart after a commit that was cut off at a moment. */
+		String expect(String moment, String step) throws IOException {
+			boolean committed = moment.equals("after commit");
+			assertThat(restart()).as(step).isEqualTo(committed ? AFTER : BEFORE);
+			assertThat(Instance.setAside(this.root)).as(step).isEqualTo(committed ? Map.of() : AFTER);
+			return step;
+		}
+
+		Site reset() throws IOException {
+			FileTrees.delete(this.root.resolve(".unitofwork/discarded"));
+			try (Instance instance = new Instance(this.url).open(this.root)) {
+				instance.units.run((unit) -> {
+					instance.put("fresh/added", null);
+					BEFORE.forEach(instance::put);
+				});
+			}
+			return this;
+		}
+
+		/**
+		 * Returns the step before which the child halted, or {@code null} if it ran to
+		 * its end.
+		 */
+		String halt(String job, Object step) throws Exception {
+			try (Jvm child = Jvm.startLean(Child.class, this.url, this.root, job, step)) {
+				assertThat(child.exitCode()).as(child.output()).isIn(0, HALTED);
+				return (child.exitCode() == HALTED) ? child.awaitLine("halted ") : null;
+			}
+		}
+
+		Map<String, String> restart() throws IOException {
+			try (Instance instance = new Instance(this.url).open(this.root)) {
+				Map<String, String> files = Instance.published(this.root);
+				assertThat(files).isIn(BEFORE, AFTER, Map.of("replaced", "later", "fresh/added", "new"));
+				if (!this.url.equals("none")) {
+					assertThat(files).isEqualTo(instance.rows());
+					assertThat(instance.commitRows()).isZero();
+				}
+				assertThat(Instance.work(this.root)).isEmpty();
+				assertThat(FileTrees.names(this.root.resolve(TargetPaths.WORK)))
+					.filteredOn((name) -> name.startsWith("process-"))
+					.hasSize(1);
+				assertThat(instance.directories.unsettled()).isEmpty();
+				return files;
+			}
+		}
+
+	}
+
+	static final class Child {
+
+		/**
+		 * Takes the URL, the root, the job, and the number or name of the step to halt
+		 * at. The job is "recover", "commit", or the moment at which a commit's
+		 * connection is lost.
+		 */
+		public static void main(String[] args) {
+			AtomicInteger count = new AtomicInteger();
+			Consumer<String> step = (name) -> {
+				if (args[3].equals(String.valueOf(count.incrementAndGet())) || args[3].equals(name)) {
+					System.out.println("halted " + name);
+					Runtime.getRuntime().halt(HALTED);
+				}
+			};
+			try (Instance instance = new Instance(args[0])) {
+				Runnable arm = () -> {
+					instance.files.hook = step::accept;
+					instance.dataSource.fault = (moment) -> Stream.of(moment).filter(SQL_STEPS::contains).forEach(step);
+				};
+				if (args[2].equals("recover")) {
+					arm.run();
+					instance.open(Path.of(args[1]));
+					Runtime.getRuntime().halt(0);
+				}
+				Runnable change = () -> {
+					instance.put("gone/deleted", null);
+					AFTER.forEach(instance::put);
+				};
+				instance.open(Path.of(args[1]));
+				if (args[2].equals("commit")) {
+					instance.units.run((unit) -> {
+						arm.run();
+						change.run();
+					});
+					return;
+				}
+				instance.dataSource.failOnce(args[2], "08006");
+				Failures.attempt(() -> instance.units.run((unit) -> {
+					unit.enlist(new Steps("", (now) -> {
+						if (now.equals("unknown")) {
+							arm.run();
+						}
+					}));
+					change.run();
+				}));
+				instance.directories.recover();
+				Runtime.getRuntime().halt(0);
+			}
+		}
+
+	}
+
+}
