@@ -1,5 +1,7 @@
 package dev.unitofwork.autoconfigure;
 
+import java.util.Arrays;
+
 import dev.unitofwork.DisposalRegistry;
 import dev.unitofwork.ManualRegistry;
 import dev.unitofwork.Registries;
@@ -8,17 +10,17 @@ import dev.unitofwork.internal.beans.BeanDestructions;
 import dev.unitofwork.internal.beans.BeanRegistries;
 import dev.unitofwork.internal.beans.CreationTracker;
 import dev.unitofwork.internal.beans.DefaultPrototypes;
-import dev.unitofwork.internal.beans.InjectionSite;
 import dev.unitofwork.internal.beans.UnitBeanScope;
 import dev.unitofwork.internal.support.CleanupQueue;
 import dev.unitofwork.internal.tracking.Tracker;
 
-import org.springframework.beans.factory.InjectionPoint;
 import org.springframework.beans.factory.config.BeanDefinition;
 import org.springframework.beans.factory.config.BeanFactoryPostProcessor;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.beans.factory.support.AbstractBeanDefinition;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.DependsOn;
 import org.springframework.context.annotation.Primary;
 import org.springframework.context.annotation.Role;
 import org.springframework.context.annotation.Scope;
@@ -51,10 +53,15 @@ public final class UnitOfWorkBeansAutoConfiguration {
 		return UnitBeanScope::registerWith;
 	}
 
-	@Bean(name = InjectionSite.BEAN_NAME, autowireCandidate = false)
-	@Scope(BeanDefinition.SCOPE_PROTOTYPE)
-	static InjectionSite unitOfWorkInjectionSite(InjectionPoint point) {
-		return new InjectionSite(point);
+	// Otherwise the proxy creator looks at them, and its advisors search by type.
+	@Bean
+	@Role(BeanDefinition.ROLE_INFRASTRUCTURE)
+	static BeanFactoryPostProcessor unitOfWorkSyntheticInfrastructure() {
+		return (beans) -> Arrays.stream(beans.getBeanDefinitionNames())
+			.filter((name) -> name.startsWith("unitOfWork"))
+			.map(beans::getBeanDefinition)
+			.filter((definition) -> definition.getRole() == BeanDefinition.ROLE_INFRASTRUCTURE)
+			.forEach((definition) -> ((AbstractBeanDefinition) definition).setSynthetic(true));
 	}
 
 	@Bean
@@ -65,6 +72,7 @@ public final class UnitOfWorkBeansAutoConfiguration {
 	}
 
 	@Bean
+	@DependsOn("unitOfWorkShutdown")
 	BeanRegistries unitOfWorkBeanRegistries(ConfigurableListableBeanFactory beans, CreationTracker creations,
 			BeanDestructions destructions, Tracker tracker, CleanupQueue cleanups, Registries registries) {
 		return new BeanRegistries(beans, creations, destructions, tracker, cleanups, registries);

@@ -7,9 +7,11 @@ import java.util.stream.Stream;
 
 import dev.unitofwork.Isolation;
 import dev.unitofwork.Propagation;
+import dev.unitofwork.internal.beans.InjectionSite;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.aot.hint.ExecutableMode;
+import org.springframework.aot.hint.MemberCategory;
 import org.springframework.aot.hint.RuntimeHints;
 import org.springframework.aot.hint.RuntimeHintsRegistrar;
 import org.springframework.aot.hint.TypeReference;
@@ -36,6 +38,7 @@ final class UnitOfWorkRuntimeHints implements RuntimeHintsRegistrar {
 	@Override
 	public void registerHints(RuntimeHints hints, @Nullable ClassLoader classLoader) {
 		hints.reflection().registerType(Propagation.class).registerType(Isolation.class);
+		hints.reflection().registerType(InjectionSite.class, MemberCategory.INVOKE_PUBLIC_CONSTRUCTORS);
 		OPTIONAL.forEach((name) -> hints.reflection().registerTypeIfPresent(classLoader, name));
 		hints.resources().registerPattern("dev/unitofwork/schema-*.sql");
 		if (ClassUtils.isPresent(JDBC + "ConnectionProxy", classLoader)) {

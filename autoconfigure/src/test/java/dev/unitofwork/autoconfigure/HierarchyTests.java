@@ -24,9 +24,14 @@ import dev.unitofwork.testing.Http;
 import dev.unitofwork.testing.Postgres;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.io.TempDir;
 
+import org.springframework.boot.autoconfigure.AutoConfigurations;
+import org.springframework.boot.autoconfigure.aop.AopAutoConfiguration;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
+import org.springframework.boot.test.system.CapturedOutput;
+import org.springframework.boot.test.system.OutputCaptureExtension;
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.jdbc.core.JdbcTemplate;
@@ -90,6 +95,19 @@ class HierarchyTests {
 				.executeWithoutResult(
 						(status) -> units.run((unit) -> unit.afterCommit(() -> Failures.rethrow(new IOException())))));
 		}));
+	}
+
+	@Test
+	@ExtendWith(OutputCaptureExtension.class)
+	void aChildWithItsOwnManagerButWithoutAutoConfigurationIsWarnedOf(CapturedOutput output) {
+		runner(false).run((parent) -> {
+			ApplicationContextRunner plain = new ApplicationContextRunner().withParent(parent)
+				.withConfiguration(AutoConfigurations.of(AopAutoConfiguration.class))
+				.withBean(Service.class);
+			plain.run((child) -> assertThat(output).doesNotContain("@EnableAutoConfiguration"));
+			plain.withBean(JdbcTransactionManager.class, this.dataSource)
+				.run((child) -> assertThat(output).contains("Service.run", "@EnableAutoConfiguration"));
+		});
 	}
 
 	@Test

@@ -7,9 +7,10 @@ import dev.unitofwork.UnitOfWork;
 import dev.unitofwork.Units;
 import dev.unitofwork.testing.Apps;
 import dev.unitofwork.testing.Told;
-import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.EnumSource;
+import org.mockito.Answers;
 import org.mockito.Mockito;
 
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
@@ -51,9 +52,10 @@ class MockedBeansTests {
 			});
 	}
 
-	@Test
-	void annotatedMethodsKeepTheirTransactionBesideMockedUnits() {
-		this.runner.withBean(Units.class, () -> Mockito.mock(Units.class))
+	@ParameterizedTest
+	@EnumSource(names = { "RETURNS_DEFAULTS", "RETURNS_DEEP_STUBS" })
+	void annotatedMethodsKeepTheirTransactionBesideMockedUnits(Answers answers) {
+		this.runner.withBean(Units.class, () -> Mockito.mock(Units.class, answers))
 			.withBean(JdbcTransactionManager.class, new DriverManagerDataSource("jdbc:h2:mem:"))
 			.run((context) -> {
 				assertThat(context.getBean(Service.class).isInTransaction()).isTrue();

@@ -9,9 +9,11 @@ import java.util.stream.Collectors;
 import javax.sql.DataSource;
 
 import com.zaxxer.hikari.HikariDataSource;
+import dev.unitofwork.testing.Apps;
 import dev.unitofwork.testing.Http;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
+import org.junit.jupiter.params.provider.CsvSource;
 
 import org.springframework.beans.factory.FactoryBean;
 import org.springframework.beans.factory.annotation.Autowired;
@@ -46,10 +48,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 class UnusedStarterTests {
 
 	@ParameterizedTest
-	@ValueSource(booleans = { false, true })
-	void theSameBeansAreMadeInTheSamePhases(boolean lazy) {
-		Run without = run(lazy, false);
-		Run with = run(lazy, true);
+	@CsvSource({ "false,false", "true,false", "false,true" })
+	void theSameBeansAreMadeInTheSamePhases(boolean lazy, boolean plain) {
+		Run without = run(lazy, plain, false);
+		Run with = run(lazy, plain, true);
 		assertThat(without.beans).anyMatch((bean) -> bean.startsWith("dataSource "));
 		assertThat(with.beans).isEqualTo(without.beans);
 		assertThat(with.url).isEqualTo(without.url).isEqualTo("jdbc:h2:mem:configured");
@@ -57,15 +59,27 @@ class UnusedStarterTests {
 		assertThat(with.threads).isEmpty();
 	}
 
-	private static Run run(boolean lazy, boolean withStarter) {
+	@Test
+	void everyBeanCanBeAskedFor() {
+		Apps.runner()
+			.run((context) -> assertThat(context.getBeansOfType(Object.class))
+				.containsKeys(context.getBeanDefinitionNames()));
+	}
+
+	/** A plain application has only the web and JDBC. */
+	private static Run run(boolean lazy, boolean plain, boolean withStarter) {
 		Set<Thread> threads = Thread.getAllStackTraces().keySet();
 		Phases phases = new Phases();
 		// The other libraries on the class path do make beans early.
 		String excluded = ImportCandidates.load(AutoConfiguration.class, null)
 			.getCandidates()
 			.stream()
-			.filter((name) -> name.startsWith("dev.unitofwork") ? !withStarter
-					: !name.startsWith("org.springframework.boot") || name.contains("Jetty"))
+			.filter((
+					name) -> name.startsWith("dev.unitofwork") ? !withStarter
+							: !name.startsWith("org.springframework.boot") || name.contains("Jetty")
+									|| (plain && (name.contains(".actuate.") || !name.matches(
+											".*boot\\.(autoconfigure|jdbc|transaction|tomcat|webmvc|servlet|http)\\..*")
+											|| name.matches(".*(Metrics|Observation|Health).*"))))
 			.collect(Collectors.joining(","));
 		try (ConfigurableApplicationContext context = new SpringApplicationBuilder(Varied.class)
 			.applicationStartup(phases)

@@ -11,8 +11,9 @@ import org.springframework.aop.support.ComposablePointcut;
 import org.springframework.aop.support.DefaultPointcutAdvisor;
 import org.springframework.aop.support.StaticMethodMatcher;
 import org.springframework.beans.factory.BeanFactory;
+import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.beans.factory.config.ConfigurableBeanFactory;
-import org.springframework.core.Ordered;
+import org.springframework.util.ClassUtils;
 
 /**
  * Keeps the advice of {@code @Transactional} out of a unit's way. It is known by name, as
@@ -25,10 +26,11 @@ final class TransactionAdvice {
 	private TransactionAdvice() {
 	}
 
-	/** Returns the order just outside that advice. */
-	static int orderBefore(BeanFactory beans) {
-		int order = (advisorIn(beans) instanceof Ordered advisor) ? advisor.getOrder() : Ordered.LOWEST_PRECEDENCE;
-		return (order > Ordered.HIGHEST_PRECEDENCE) ? order - 1 : order;
+	static boolean hasManager(ListableBeanFactory beans) {
+		String name = "org.springframework.transaction.TransactionManager";
+		ClassLoader loader = TransactionAdvice.class.getClassLoader();
+		return ClassUtils.isPresent(name, loader)
+				&& beans.getBeanNamesForType(ClassUtils.resolveClassName(name, loader), true, false).length > 0;
 	}
 
 	private static @Nullable Object advisorIn(BeanFactory beans) {

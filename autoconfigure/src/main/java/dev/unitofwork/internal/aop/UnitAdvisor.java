@@ -20,7 +20,7 @@ import org.springframework.aop.support.AopUtils;
 import org.springframework.aop.support.StaticMethodMatcherPointcut;
 import org.springframework.beans.factory.BeanFactory;
 import org.springframework.beans.factory.BeanFactoryAware;
-import org.springframework.context.EnvironmentAware;
+import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.core.Ordered;
 import org.springframework.core.annotation.AnnotationUtils;
 import org.springframework.core.env.Environment;
@@ -29,7 +29,7 @@ import org.springframework.core.env.Environment;
  * Applies to the methods that {@link UnitOfWork} covers, and runs each as it is planned.
  */
 public final class UnitAdvisor extends StaticMethodMatcherPointcut
-		implements PointcutAdvisor, Ordered, BeanFactoryAware, EnvironmentAware {
+		implements PointcutAdvisor, Ordered, BeanFactoryAware {
 
 	private final Map<Method, Plan> plans = new ConcurrentHashMap<>();
 
@@ -37,7 +37,7 @@ public final class UnitAdvisor extends StaticMethodMatcherPointcut
 
 	private @Nullable BeanFactory beans;
 
-	private @Nullable Integer order;
+	private int order;
 
 	public UnitAdvisor() {
 		setClassFilter((type) -> AnnotationUtils.isCandidateClass(type, UnitOfWork.class));
@@ -46,11 +46,8 @@ public final class UnitAdvisor extends StaticMethodMatcherPointcut
 	@Override
 	public void setBeanFactory(BeanFactory beans) {
 		this.beans = beans;
-	}
-
-	@Override
-	public void setEnvironment(Environment environment) {
-		this.order = environment.getProperty("unitofwork.order", Integer.class);
+		this.order = beans.getBean(ConfigurableApplicationContext.ENVIRONMENT_BEAN_NAME, Environment.class)
+			.getProperty("unitofwork.order", Integer.class, LOWEST_PRECEDENCE - 1);
 	}
 
 	@Override
@@ -102,7 +99,7 @@ public final class UnitAdvisor extends StaticMethodMatcherPointcut
 
 	@Override
 	public int getOrder() {
-		return (this.order != null) ? this.order : TransactionAdvice.orderBefore(Objects.requireNonNull(this.beans));
+		return this.order;
 	}
 
 	/**

@@ -3,9 +3,11 @@ package dev.unitofwork.internal.aop;
 import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
 import java.lang.reflect.Proxy;
+import java.util.Arrays;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 
@@ -23,7 +25,10 @@ import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.beans.factory.config.BeanDefinition;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.beans.factory.config.SmartInstantiationAwareBeanPostProcessor;
-import org.springframework.context.EnvironmentAware;
+import org.springframework.context.ApplicationContext;
+import org.springframework.context.ApplicationListener;
+import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.context.event.ContextRefreshedEvent;
 import org.springframework.core.env.Environment;
 import org.springframework.util.ClassUtils;
 
@@ -32,7 +37,7 @@ import org.springframework.util.ClassUtils;
  * what its author expects. Most checks wait until the transaction managers exist.
  */
 public final class UnitChecks implements SmartInstantiationAwareBeanPostProcessor, SmartInitializingSingleton,
-		BeanFactoryAware, EnvironmentAware {
+		BeanFactoryAware, ApplicationListener<ContextRefreshedEvent> {
 
 	private static final Log logger = LogFactory.getLog(UnitChecks.class);
 
@@ -55,11 +60,8 @@ public final class UnitChecks implements SmartInstantiationAwareBeanPostProcesso
 	@Override
 	public void setBeanFactory(BeanFactory beans) {
 		this.beans = (ConfigurableListableBeanFactory) beans;
-	}
-
-	@Override
-	public void setEnvironment(Environment environment) {
-		this.throwsAfterCommit = !environment.getProperty("unitofwork.after-commit-failure", "")
+		this.throwsAfterCommit = !beans.getBean(ConfigurableApplicationContext.ENVIRONMENT_BEAN_NAME, Environment.class)
+			.getProperty("unitofwork.after-commit-failure", "")
 			.strip()
 			.equalsIgnoreCase("log");
 	}
@@ -135,6 +137,24 @@ public final class UnitChecks implements SmartInstantiationAwareBeanPostProcesso
 			}
 		}
 		this.methods.keySet().forEach(this::plan);
+	}
+
+	/** A child without the auto-configuration gets this context's advice and managers. */
+	@Override
+	public void onApplicationEvent(ContextRefreshedEvent event) {
+		ApplicationContext child = event.getApplicationContext();
+		if (child.containsLocalBean(UnitPlanner.BEAN_NAME)
+				|| (child.containsLocalBean(AopConfigUtils.AUTO_PROXY_CREATOR_BEAN_NAME)
+						&& !TransactionAdvice.hasManager(child))) {
+			return;
+		}
+		Arrays.stream(child.getBeanDefinitionNames())
+			.map((name) -> child.getType(name, false))
+			.filter(Objects::nonNull)
+			.flatMap((type) -> UnitMethod.allOf(ClassUtils.getUserClass(type)).values().stream())
+			.findFirst()
+			.ifPresent((unit) -> logger.warn(unit.label()
+					+ " may run without its transaction, as the starter does not serve the child context that it is in. Add @EnableAutoConfiguration to that context"));
 	}
 
 	private Map<Method, UnitMethod> unitsOf(Class<?> beanClass) {

@@ -1,7 +1,7 @@
 package dev.unitofwork.internal.aop;
 
 import java.util.Arrays;
-import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.Future;
@@ -71,7 +71,9 @@ public final class UnitPlanner {
 	@SuppressWarnings("NullAway") // a Body may return null
 	private MethodInterceptor plan(UnitMethod method, UnitOptions options) {
 		Class<?> type = method.method().getReturnType();
-		Units configured = Objects.requireNonNullElseGet(this.units.with(options), () -> this.own.with(options));
+		Units configured = Optional.ofNullable(this.units.with(options))
+			.filter((given) -> !given.getClass().getName().contains("$MockitoMock$"))
+			.orElseGet(() -> this.own.with(options));
 		if (Arrays.stream(method.method().getParameterTypes())
 			.anyMatch((parameter) -> parameter.getName().equals("kotlin.coroutines.Continuation"))) {
 			throw method.invalid("it is a suspending function", "Return a Mono from a plain function instead.");

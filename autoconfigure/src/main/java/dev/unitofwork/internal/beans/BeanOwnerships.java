@@ -8,6 +8,7 @@ import java.util.concurrent.ConcurrentHashMap;
 
 import dev.unitofwork.internal.registry.Registry;
 import dev.unitofwork.internal.support.CleanupQueue;
+import dev.unitofwork.internal.support.Failures;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.aop.framework.AopProxyUtils;
@@ -36,6 +37,12 @@ final class BeanOwnerships {
 		return (target != null) ? of(target) : ownership;
 	}
 
+	void destroyScoped() {
+		this.all.values()
+			.forEach((ownership) -> Optional.ofNullable(ownership.destruction.get())
+				.ifPresent((destruction) -> Failures.attempt(destruction::run, ownership.registry::logFailure)));
+	}
+
 	/** One object's registry, and how far that object has got. */
 	static final class Ownership {
 
@@ -50,6 +57,11 @@ final class BeanOwnerships {
 		volatile boolean endsWithDestruction;
 
 		volatile boolean destroying;
+
+		/**
+		 * What its scope will run. That refers to the object, so only the scope holds it.
+		 */
+		volatile WeakReference<@Nullable Runnable> destruction = new WeakReference<>(null);
 
 		private volatile boolean keptForGood;
 

@@ -19,13 +19,14 @@ import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.beans.factory.config.Scope;
 import org.springframework.beans.factory.support.AbstractBeanDefinition;
 import org.springframework.beans.factory.support.DefaultSingletonBeanRegistry;
+import org.springframework.beans.factory.support.RootBeanDefinition;
 import org.springframework.util.ClassUtils;
 import org.springframework.util.StringUtils;
 
 /**
  * Gives each bean that asks a registry of its own, which closes when that bean is gone.
  */
-public final class BeanRegistries implements CreationTracker.Listener {
+public final class BeanRegistries implements CreationTracker.Listener, DisposableBean {
 
 	private static final String SUFFIX = "#disposalRegistry";
 
@@ -56,12 +57,12 @@ public final class BeanRegistries implements CreationTracker.Listener {
 	public DisposalRegistry forInjection() {
 		BeanCreation own = this.creations.current();
 		BeanCreation owner = (own != null) ? own.outer : null;
-		InjectionSite site = (owner != null) ? InjectionSite.current(this.beans).orElse(null) : null;
+		InjectionSite site = (owner != null) ? InjectionSite.current().orElse(null) : null;
 		while (owner != null && owner.unmanaged != null && (site == null || !site.isIn(owner))) {
 			owner = owner.outer;
 		}
-		if (owner == null || (site != null && site.isLate())
-				|| (owner.unmanaged == null && !this.beans.containsLocalBean(owner.name))) {
+		if (owner == null || (owner.unmanaged == null && !this.beans.containsLocalBean(owner.name))
+				|| (site != null && site.isLate() && !declares(owner, site))) {
 			return this.registries.application();
 		}
 		Registry registry = owner.registry;
@@ -71,6 +72,18 @@ public final class BeanRegistries implements CreationTracker.Listener {
 			owner.registry = registry;
 		}
 		return registry;
+	}
+
+	private boolean declares(BeanCreation owner, InjectionSite site) {
+		return owner.unmanaged == null
+				&& this.beans.getMergedBeanDefinition(owner.name) instanceof RootBeanDefinition bean
+				&& site.isDeclaredBy(bean);
+	}
+
+	/** Destroys the beans of scopes that are still live, ahead of their registries. */
+	@Override
+	public void destroy() {
+		this.ownerships.destroyScoped();
 	}
 
 	static String visibleName(String name) {

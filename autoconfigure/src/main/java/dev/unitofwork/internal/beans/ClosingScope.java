@@ -1,6 +1,7 @@
 package dev.unitofwork.internal.beans;
 
 import java.io.Serializable;
+import java.lang.ref.WeakReference;
 
 import org.jspecify.annotations.Nullable;
 
@@ -69,15 +70,26 @@ record ClosingScope(Scope scope, ConfigurableBeanFactory beans, CreationTracker 
 
 		private final transient BeanOwnerships.@Nullable Ownership ownership;
 
+		private transient boolean ran;
+
 		ThenEnd(Runnable destroy, BeanOwnerships.Ownership ownership) {
 			this.destroy = destroy;
 			this.ownership = ownership;
+			ownership.destruction = new WeakReference<>(this);
+		}
+
+		private synchronized boolean isFirstRun() {
+			boolean first = !this.ran;
+			this.ran = true;
+			return first;
 		}
 
 		@Override
 		public void run() {
 			try {
-				this.destroy.run();
+				if (isFirstRun()) {
+					this.destroy.run();
+				}
 			}
 			finally {
 				if (this.ownership != null) {

@@ -7,9 +7,10 @@ import java.util.Optional;
 import dev.unitofwork.DisposalRegistry;
 
 import org.springframework.beans.factory.BeanCreationException;
-import org.springframework.beans.factory.BeanFactory;
 import org.springframework.beans.factory.InjectionPoint;
 import org.springframework.beans.factory.config.DependencyDescriptor;
+import org.springframework.beans.factory.support.DefaultListableBeanFactory;
+import org.springframework.beans.factory.support.RootBeanDefinition;
 import org.springframework.context.annotation.Lazy;
 import org.springframework.core.MethodParameter;
 import org.springframework.core.annotation.AnnotatedElementUtils;
@@ -17,20 +18,19 @@ import org.springframework.core.annotation.MergedAnnotation;
 import org.springframework.core.annotation.MergedAnnotations;
 
 /**
- * Where a registry is being injected. It is a prototype bean, as only a bean's factory
- * method is told, and only where there is such a place.
+ * Where a registry is being injected. A bean factory tells that only to the constructor
+ * of something that it makes, and only where there is such a place.
  *
  * @param point the field or parameter
  */
 public record InjectionSite(InjectionPoint point) {
 
-	public static final String BEAN_NAME = "unitOfWorkInjectionSite";
-
 	/** Returns the place of the injection under way, unless someone asked by hand. */
-	static Optional<InjectionSite> current(BeanFactory beans) {
+	static Optional<InjectionSite> current() {
 		try {
 			// For a call by hand, it may be the place of the bean that is being made.
-			return Optional.of(beans.getBean(BEAN_NAME, InjectionSite.class)).filter(InjectionSite::wantsRegistry);
+			return Optional.of(new DefaultListableBeanFactory().createBean(InjectionSite.class))
+				.filter(InjectionSite::wantsRegistry);
 		}
 		catch (BeanCreationException ex) {
 			return Optional.empty();
@@ -53,6 +53,13 @@ public record InjectionSite(InjectionPoint point) {
 		MergedAnnotation<Lazy> lazy = MergedAnnotations.from(this.point.getAnnotations()).get(Lazy.class);
 		return (declared != DisposalRegistry.class && declared != Optional.class) || onMember
 				|| (lazy.isPresent() && lazy.getBoolean("value"));
+	}
+
+	/** Whether it belongs to the class, or the factory method, of a bean. */
+	boolean isDeclaredBy(RootBeanDefinition bean) {
+		Member member = this.point.getMember();
+		return member.equals(bean.getResolvedFactoryMethod())
+				|| member.getDeclaringClass() == bean.getResolvableType().resolve();
 	}
 
 	/** Whether it could be that of an object which is no bean, as far as that has got. */

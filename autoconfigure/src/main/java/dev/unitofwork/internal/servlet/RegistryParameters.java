@@ -17,16 +17,17 @@ import org.springframework.web.bind.support.WebDataBinderFactory;
 import org.springframework.web.context.request.NativeWebRequest;
 import org.springframework.web.method.support.HandlerMethodArgumentResolver;
 import org.springframework.web.method.support.ModelAndViewContainer;
+import org.springframework.web.servlet.config.annotation.WebMvcConfigurer;
 import org.springframework.web.servlet.handler.HandlerExceptionResolverComposite;
 import org.springframework.web.servlet.mvc.method.annotation.ExceptionHandlerExceptionResolver;
 import org.springframework.web.servlet.mvc.method.annotation.RequestMappingHandlerAdapter;
 
 /**
- * Gives Spring MVC's handlers the request's registry as a parameter. It is no
- * {@code WebMvcConfigurer}, as an application that extends
- * {@code WebMvcConfigurationSupport} asks none of those.
+ * Gives Spring MVC's handlers the request's registry as a parameter. An application that
+ * extends {@code WebMvcConfigurationSupport} asks no configurer, and a servlet's own
+ * context inherits no post-processor, so this is both.
  */
-public final class RegistryParameters implements BeanPostProcessor, BeanFactoryAware {
+public final class RegistryParameters implements BeanPostProcessor, WebMvcConfigurer, BeanFactoryAware {
 
 	@SuppressWarnings("NullAway.Init")
 	private Supplier<RequestRegistries> requests;
@@ -37,9 +38,15 @@ public final class RegistryParameters implements BeanPostProcessor, BeanFactoryA
 	}
 
 	@Override
+	public void addArgumentResolvers(List<HandlerMethodArgumentResolver> resolvers) {
+		resolvers.add(0, new Resolver(this.requests));
+	}
+
+	@Override
 	public Object postProcessAfterInitialization(Object bean, String beanName) {
 		if (bean instanceof RequestMappingHandlerAdapter adapter) {
 			adapter.setArgumentResolvers(withOwn(adapter.getArgumentResolvers()));
+			adapter.setInitBinderArgumentResolvers(withOwn(adapter.getInitBinderArgumentResolvers()));
 		}
 		else if (bean instanceof ExceptionHandlerExceptionResolver resolver
 				&& resolver.getArgumentResolvers() != null) {

@@ -5,6 +5,7 @@ import java.lang.reflect.Proxy;
 import java.sql.Connection;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
@@ -91,10 +92,19 @@ class OtherAdviceTests {
 	}
 
 	@Test
-	void theAdviceMovesWithThatOfTransactionsUnlessItsOrderIsSet() {
-		ApplicationContextRunner earlier = this.runner.withUserConfiguration(Earlier.class);
-		earlier.run((context) -> assertThat(context.getBean(UnitAdvisor.class).getOrder()).isEqualTo(-1));
-		earlier.withPropertyValues("unitofwork.order=7")
+	void eachAttemptIsAUnitWhereverTheTransactionAdviceIs() {
+		this.runner.withUserConfiguration(Earlier.class, Flaky.class).run((context) -> {
+			JdbcTemplate jdbc = context.getBean(JdbcTemplate.class);
+			jdbc.execute("CREATE TABLE item (n INT)");
+			context.getBean(Flaky.class).succeedsAtTheThirdAttempt(jdbc, new AtomicInteger());
+			assertThat(jdbc.queryForList("SELECT n FROM item", Integer.class)).containsExactly(3);
+		});
+	}
+
+	@Test
+	void theOrderOfTheAdviceCanBeSet() {
+		this.runner.withUserConfiguration(Earlier.class)
+			.withPropertyValues("unitofwork.order=7")
 			.run((context) -> assertThat(context.getBean(UnitAdvisor.class).getOrder()).isEqualTo(7));
 	}
 
@@ -197,6 +207,18 @@ class OtherAdviceTests {
 			.run((context) -> assertThat(context).getFailure()
 				.rootCause()
 				.hasMessageContainingAll("Closed.work", "open", "all-open:annotation=dev.unitofwork.UnitOfWork"));
+	}
+
+	@org.springframework.retry.annotation.EnableRetry
+	static class Flaky {
+
+		@UnitOfWork
+		@org.springframework.retry.annotation.Retryable(backoff = @org.springframework.retry.annotation.Backoff(1))
+		public void succeedsAtTheThirdAttempt(JdbcTemplate jdbc, AtomicInteger attempts) {
+			jdbc.update("INSERT INTO item VALUES (?)", attempts.incrementAndGet());
+			Assert.state(attempts.get() == 3, "not yet");
+		}
+
 	}
 
 	@EnableTransactionManagement(order = 0)

@@ -107,6 +107,29 @@ class ScopeContractTests {
 	}
 
 	@Test
+	void aRegistryClosesAfterItsBeanWhenTheContextClosesFirst() {
+		Assumptions.assumeTrue(this.kind != Kind.UNIT, "shutdown waits for units");
+		run(Closing.class, (context, end) -> {
+			List<Object> beans = create(context);
+			context.close();
+			assertEach("@PreDestroy", "close", "release");
+			end.run();
+			assertEach("@PreDestroy", "close", "release");
+			Reference.reachabilityFence(beans);
+		});
+	}
+
+	@Test
+	void aProviderThatABeanUsesWhileItIsMadeGivesItItsOwnRegistry() {
+		run(Provided.class, (context, end) -> {
+			List<Object> beans = create(context);
+			end.run();
+			assertEach("release");
+			Reference.reachabilityFence(beans);
+		});
+	}
+
+	@Test
 	void aBeanNeedsNoDestroyMethod() {
 		run(Plain.class, (context, end) -> {
 			List<Object> beans = create(context);
@@ -239,6 +262,14 @@ class ScopeContractTests {
 		@Override
 		public void close() {
 			this.own.add("close");
+		}
+
+	}
+
+	static class Provided extends Plain {
+
+		Provided(ObjectProvider<DisposalRegistry> registries) {
+			super(registries.getObject());
 		}
 
 	}

@@ -11,7 +11,9 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 import org.springframework.boot.autoconfigure.ImportAutoConfiguration;
+import org.springframework.boot.web.servlet.ServletRegistrationBean;
 import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.core.MethodParameter;
 import org.springframework.test.web.servlet.MockMvc;
@@ -19,12 +21,17 @@ import org.springframework.test.web.servlet.request.MockMvcRequestBuilders;
 import org.springframework.test.web.servlet.setup.MockMvcBuilders;
 import org.springframework.web.bind.annotation.ExceptionHandler;
 import org.springframework.web.bind.annotation.GetMapping;
+import org.springframework.web.bind.annotation.InitBinder;
+import org.springframework.web.bind.annotation.RequestParam;
 import org.springframework.web.bind.annotation.RestController;
 import org.springframework.web.bind.support.WebDataBinderFactory;
 import org.springframework.web.context.request.NativeWebRequest;
+import org.springframework.web.context.support.AnnotationConfigWebApplicationContext;
 import org.springframework.web.method.support.HandlerMethodArgumentResolver;
 import org.springframework.web.method.support.ModelAndViewContainer;
 import org.springframework.web.reactive.config.WebFluxConfigurationSupport;
+import org.springframework.web.servlet.DispatcherServlet;
+import org.springframework.web.servlet.config.annotation.DelegatingWebMvcConfiguration;
 import org.springframework.web.servlet.config.annotation.WebMvcConfigurationSupport;
 
 import static org.assertj.core.api.Assertions.assertThat;
@@ -42,6 +49,20 @@ class OwnWebConfigurationTests {
 			.run()) {
 			assertThat(Http.of(context).get("/pages/1").body()).contains("GET /pages/{id}");
 			assertThat(Http.of(context).get("/failing").body()).contains("GET /failing");
+		}
+	}
+
+	@Test
+	void itWorksInASecondServletWithAContextOfItsOwn() {
+		try (ConfigurableApplicationContext context = Apps.web(Apps.Server.TOMCAT, SecondServlet.class).run()) {
+			assertThat(Http.of(context).get("/second/pages/1").statusCode()).isEqualTo(200);
+		}
+	}
+
+	@Test
+	void aBinderMethodGetsItToo() {
+		try (ConfigurableApplicationContext context = Apps.web(Apps.Server.TOMCAT, Pages.class).run()) {
+			assertThat(Http.of(context).get("/bound?n=1").body()).isEqualTo("bound 1");
 		}
 	}
 
@@ -97,8 +118,29 @@ class OwnWebConfigurationTests {
 
 	}
 
+	static class SecondServlet {
+
+		@Bean
+		ServletRegistrationBean<DispatcherServlet> second() {
+			AnnotationConfigWebApplicationContext own = new AnnotationConfigWebApplicationContext();
+			own.register(DelegatingWebMvcConfiguration.class, Pages.class);
+			return new ServletRegistrationBean<>(new DispatcherServlet(own), "/second/*");
+		}
+
+	}
+
 	@RestController
 	static class Pages {
+
+		@InitBinder
+		void binder(DisposalRegistry request) {
+			assertThat(page(request)).startsWith("GET");
+		}
+
+		@GetMapping("/bound")
+		String bound(@RequestParam int n) {
+			return "bound " + n;
+		}
 
 		@GetMapping("/pages/{id}")
 		String page(DisposalRegistry request) {
