@@ -4,6 +4,7 @@ import java.lang.management.ManagementFactory;
 import java.net.http.HttpResponse;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CopyOnWriteArrayList;
 
 import javax.management.ObjectName;
 
@@ -11,6 +12,8 @@ import dev.unitofwork.Registries;
 import dev.unitofwork.testing.Apps;
 import dev.unitofwork.testing.Core;
 import dev.unitofwork.testing.Http;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.AfterParameterizedClassInvocation;
 import org.junit.jupiter.params.BeforeParameterizedClassInvocation;
@@ -31,6 +34,7 @@ import org.springframework.boot.reactor.netty.autoconfigure.actuate.web.server.N
 import org.springframework.boot.servlet.autoconfigure.actuate.web.ServletManagementContextAutoConfiguration;
 import org.springframework.boot.tomcat.autoconfigure.actuate.web.server.TomcatServletManagementContextAutoConfiguration;
 import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.context.support.GenericApplicationContext;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -49,6 +53,8 @@ class ExposureTests {
 
 	private static long id;
 
+	private static final List<UnsettledCommit> unsettled = new CopyOnWriteArrayList<>();
+
 	@Parameter(0)
 	Apps.Server server;
 
@@ -58,6 +64,8 @@ class ExposureTests {
 	@BeforeParameterizedClassInvocation
 	static void start(Apps.Server server, boolean ownPort) {
 		context = Apps.web(server, Actuator.class, (server == Apps.Server.NETTY) ? OnNetty.class : OnTomcat.class)
+			.initializers((GenericApplicationContext beans) -> beans.registerBean(UnsettledCommit.Source.class,
+					() -> () -> unsettled))
 			.properties("management.endpoints.web.exposure.include=handles",
 					"management.endpoints.jmx.exposure.include=handles", "spring.jmx.enabled=true")
 			.properties(ownPort ? Map.of("management.server.port", 0, "management.server.address", "127.0.0.1")
@@ -88,6 +96,21 @@ class ExposureTests {
 		assertThat(JsonMapper.shared().readTree(http.get("/actuator/handles/" + id).body()).get("threadStack"))
 			.isNotEmpty();
 		assertThat(Http.of(context).get("/actuator/handles").statusCode()).isEqualTo(this.ownPort ? 404 : 200);
+	}
+
+	@Test
+	void listsAndCountsAnUnsettledCommit() {
+		unsettled.add(new UnsettledCommit("process-1_1", "/files", "no database"));
+		try {
+			assertThat(JsonMapper.shared().readTree(http.get("/actuator/handles").body()).at("/unsettled/0").toString())
+				.contains("process-1_1", "/files", "no database");
+			MeterRegistry meters = new SimpleMeterRegistry();
+			context.getBean(HandleMetrics.class).bindTo(meters);
+			assertThat(meters.get("unitofwork.commits.unsettled").gauge().value()).isEqualTo(1);
+		}
+		finally {
+			unsettled.clear();
+		}
 	}
 
 	@ParameterizedTest

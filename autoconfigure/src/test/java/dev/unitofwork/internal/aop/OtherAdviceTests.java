@@ -1,15 +1,10 @@
 package dev.unitofwork.internal.aop;
 
 import java.io.IOException;
-import java.lang.reflect.Proxy;
 import java.sql.Connection;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.regex.Pattern;
-import java.util.stream.Stream;
-
-import javax.sql.DataSource;
 
 import dev.unitofwork.AfterCommitException;
 import dev.unitofwork.Isolation;
@@ -18,25 +13,13 @@ import dev.unitofwork.Unit;
 import dev.unitofwork.UnitOfWork;
 import dev.unitofwork.Units;
 import dev.unitofwork.testing.Apps;
-import dev.unitofwork.testing.Closed;
-import dev.unitofwork.testing.Db;
 import dev.unitofwork.testing.FaultyDataSource;
-import dev.unitofwork.testing.OpenedByItsAnnotation;
-import dev.unitofwork.testing.Orders;
-import jakarta.servlet.FilterChain;
-import jakarta.servlet.http.HttpServletRequest;
-import jakarta.servlet.http.HttpServletResponse;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-import org.springframework.beans.factory.InitializingBean;
 import org.springframework.beans.factory.annotation.Autowired;
-import org.springframework.boot.test.context.runner.ApplicationContextRunner;
 import org.springframework.boot.test.system.CapturedOutput;
-import org.springframework.boot.test.system.OutputCaptureExtension;
 import org.springframework.cache.annotation.Cacheable;
 import org.springframework.cache.annotation.EnableCaching;
 import org.springframework.cache.concurrent.ConcurrentMapCacheManager;
@@ -44,17 +27,12 @@ import org.springframework.context.annotation.Import;
 import org.springframework.core.Ordered;
 import org.springframework.dao.DataAccessException;
 import org.springframework.jdbc.core.JdbcTemplate;
-import org.springframework.jdbc.datasource.DriverManagerDataSource;
 import org.springframework.jdbc.support.JdbcTransactionManager;
-import org.springframework.jms.annotation.JmsListener;
-import org.springframework.kafka.annotation.KafkaListener;
 import org.springframework.retry.annotation.EnableRetry;
 import org.springframework.transaction.annotation.EnableTransactionManagement;
 import org.springframework.transaction.annotation.RollbackOn;
 import org.springframework.transaction.annotation.Transactional;
-import org.springframework.transaction.support.TransactionSynchronizationManager;
 import org.springframework.util.Assert;
-import org.springframework.web.filter.OncePerRequestFilter;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
@@ -62,17 +40,9 @@ import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 /**
- * Units beside advice that the application has configured, and in places where other
- * machinery calls the method.
+ * Units beside transaction, cache and retry advice.
  */
-@ExtendWith(OutputCaptureExtension.class)
-class OtherAdviceTests {
-
-	private final DataSource dataSource = new DriverManagerDataSource(Db.Kind.H2.newDatabase());
-
-	private final ApplicationContextRunner runner = Apps.runner()
-		.withBean(JdbcTransactionManager.class, this.dataSource)
-		.withBean(JdbcTemplate.class, this.dataSource);
+class OtherAdviceTests extends AdviceFixture {
 
 	@ParameterizedTest
 	@ValueSource(classes = { Earlier.class, First.class, RollsBackForAll.class })
@@ -134,29 +104,6 @@ class OtherAdviceTests {
 	}
 
 	@Test
-	void methodsThatTheContainerCallsOnTheBareBeanAreWarnedOf(CapturedOutput output) {
-		this.runner
-			.withBean("lifecycle", Lifecycle.class, Lifecycle::new,
-					(definition) -> definition.setInitMethodName("custom"))
-			.run((context) -> assertThat(context).hasNotFailed());
-		assertThat(Pattern.compile("Lifecycle\\.(\\w+) has no effect")
-			.matcher(output)
-			.results()
-			.map((match) -> match.group(1))).containsExactlyInAnyOrder("start", "stop", "afterPropertiesSet", "custom");
-	}
-
-	@ParameterizedTest
-	@CsvSource({ "throw,true", "log,false" })
-	void aListenerThatWouldGetItsMessageAgainIsWarnedOf(String mode, boolean warns, CapturedOutput output) {
-		this.runner.withPropertyValues("unitofwork.after-commit-failure=" + mode)
-			.withBean(Listeners.class)
-			.run((context) -> assertThat(context).hasNotFailed());
-		assertThat(Stream.of("@JmsListener on Listeners.jms would repeat",
-				"@KafkaListener on Listeners.kafka would repeat"))
-			.allMatch((warning) -> output.getAll().contains(warning) == warns);
-	}
-
-	@Test
 	void springRetryGetsANewUnitEachTimeAndItsWarning(CapturedOutput output) {
 		this.runner.withUserConfiguration(Retrying.class).withBean(Retries.class).run((context) -> {
 			List<Unit> units = new ArrayList<>();
@@ -164,49 +111,6 @@ class OtherAdviceTests {
 			assertThat(units).hasSize(2).doesNotHaveDuplicates();
 		});
 		assertThat(output).contains("Retries.careless would repeat", "noRetryFor").doesNotContain("Retries.careful");
-	}
-
-	@ParameterizedTest
-	@CsvSource({ "WithInterface,work", "Filter,doFilterInternal" })
-	void aBeanThatCannotBeSubclassedNamesItsMethod(String type, String method) throws ClassNotFoundException {
-		this.runner.withBean(Class.forName(OtherAdviceTests.class.getName() + "$" + type))
-			.run((context) -> assertThat(context).getFailure().rootCause().hasMessageContaining(type + "." + method));
-	}
-
-	@Test
-	void aRecordWorksBehindAnInterfaceProxy() {
-		this.runner.withPropertyValues("spring.aop.proxy-target-class=false")
-			.withBean(WithInterface.class)
-			.run((context) -> assertThat(context.getBean(Work.class).work()).isTrue());
-	}
-
-	@Test
-	void aRepositorysUnitIsNamedForItsInterface() {
-		Named repository = (Named) Proxy.newProxyInstance(getClass().getClassLoader(), new Class<?>[] { Named.class },
-				(proxy, method, args) -> method.getName().equals("find") ? ((Units) args[0]).current().name()
-						: method.invoke(this, args));
-		this.runner.withBean(Named.class, () -> repository)
-			.run((context) -> assertThat(context.getBean(Named.class).find(context.getBean(Units.class)))
-				.isEqualTo("Named.find"));
-	}
-
-	@Test
-	void kotlinsGeneratedOverloadsWork() {
-		this.runner.withBean(Orders.class).withBean(OpenedByItsAnnotation.class).run((context) -> {
-			assertThat(context.getBean(Orders.class).place("tea")).isEqualTo("1 tea in Orders.place");
-			assertThat(context.getBean(OpenedByItsAnnotation.class).work()).isEqualTo("OpenedByItsAnnotation.work");
-			List<String> events = new ArrayList<>();
-			context.getBean(Orders.class).announce(events);
-			assertThat(events).containsExactly("announced");
-		});
-	}
-
-	@Test
-	void aFinalKotlinClassIsToldHowToOpen() {
-		this.runner.withBean(Closed.class)
-			.run((context) -> assertThat(context).getFailure()
-				.rootCause()
-				.hasMessageContainingAll("Closed.work", "open", "all-open:annotation=dev.unitofwork.UnitOfWork"));
 	}
 
 	@org.springframework.retry.annotation.EnableRetry
@@ -292,48 +196,6 @@ class OtherAdviceTests {
 
 	}
 
-	static class Lifecycle implements InitializingBean {
-
-		@jakarta.annotation.PostConstruct
-		@UnitOfWork
-		void start() {
-		}
-
-		@jakarta.annotation.PreDestroy
-		@UnitOfWork
-		void stop() {
-		}
-
-		@Override
-		@UnitOfWork
-		public void afterPropertiesSet() {
-		}
-
-		@UnitOfWork
-		void custom() {
-		}
-
-		@UnitOfWork
-		void ordinary() {
-		}
-
-	}
-
-	static class Listeners {
-
-		@JmsListener(destination = "queue")
-		@UnitOfWork
-		void jms() {
-		}
-
-		@KafkaListener(topics = "one")
-		@KafkaListener(topics = "two")
-		@UnitOfWork
-		void kafka() {
-		}
-
-	}
-
 	@EnableRetry
 	static class Retrying {
 
@@ -357,38 +219,6 @@ class OtherAdviceTests {
 			seen.add(this.units.current());
 			Assert.state(seen.size() == 2, "again");
 		}
-
-	}
-
-	interface Work {
-
-		boolean work();
-
-	}
-
-	record WithInterface() implements Work {
-
-		@Override
-		@UnitOfWork
-		public boolean work() {
-			return TransactionSynchronizationManager.isActualTransactionActive();
-		}
-
-	}
-
-	static class Filter extends OncePerRequestFilter {
-
-		@Override
-		@UnitOfWork
-		protected void doFilterInternal(HttpServletRequest request, HttpServletResponse response, FilterChain chain) {
-		}
-
-	}
-
-	interface Named {
-
-		@UnitOfWork
-		String find(Units units);
 
 	}
 

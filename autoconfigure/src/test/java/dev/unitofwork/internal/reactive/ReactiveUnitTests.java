@@ -60,7 +60,7 @@ import static org.awaitility.Awaitility.await;
 /**
  * Reactive units on R2DBC and PostgreSQL, in their own transaction and in someone else's.
  */
-@ParameterizedClass(name = "guest: {0}")
+@ParameterizedClass(name = "foreign: {0}")
 @ValueSource(booleans = { false, true })
 class ReactiveUnitTests {
 
@@ -75,7 +75,7 @@ class ReactiveUnitTests {
 	private static ConfigurableApplicationContext context;
 
 	@Parameter
-	boolean guest;
+	boolean foreign;
 
 	private final Service service = context.getBean(Service.class);
 
@@ -128,7 +128,7 @@ class ReactiveUnitTests {
 	}
 
 	private <T> Mono<T> inOuter(Mono<T> unit) {
-		return this.guest
+		return this.foreign
 				? TransactionalOperator.create(context.getBean(ReactiveTransactionManager.class)).transactional(unit)
 				: unit;
 	}
@@ -184,7 +184,7 @@ class ReactiveUnitTests {
 
 	@Test
 	void cancellingWhileTheTransactionBeginsLeavesNothing() {
-		Assumptions.assumeFalse(this.guest, "the beginning is the owner's business");
+		Assumptions.assumeFalse(this.foreign, "the beginning is the owner's business");
 		for (int i = 0; i < 50; i++) {
 			this.service.mono(Mono.never()).subscribe().dispose();
 		}
@@ -218,7 +218,7 @@ class ReactiveUnitTests {
 	@Test
 	void aLostAnswerIsUnknown() {
 		Throwable thrown = catchThrowable(() -> unit(Mono.fromRunnable(wire::loseNextCommitAnswer)).block(PATIENCE));
-		assertThat(thrown).isInstanceOf(this.guest ? RuntimeException.class : OutcomeUnknownException.class);
+		assertThat(thrown).isInstanceOf(this.foreign ? RuntimeException.class : OutcomeUnknownException.class);
 		assertOutcome(Status.UNKNOWN, "a");
 	}
 

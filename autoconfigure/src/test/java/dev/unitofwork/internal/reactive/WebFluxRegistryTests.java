@@ -1,34 +1,24 @@
 package dev.unitofwork.internal.reactive;
 
 import java.io.IOException;
-import java.net.http.HttpResponse;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
-import java.util.List;
-import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 
 import dev.unitofwork.DisposalRegistry;
-import dev.unitofwork.internal.registry.Registry;
+import dev.unitofwork.internal.servlet.DownloadContract;
 import dev.unitofwork.internal.servlet.Probe;
-import dev.unitofwork.internal.tracking.Tracker;
 import dev.unitofwork.testing.Apps;
-import dev.unitofwork.testing.Http;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
-import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Schedulers;
 
-import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.core.annotation.Order;
-import org.springframework.core.io.FileSystemResource;
-import org.springframework.http.ResponseEntity;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.RestController;
 import org.springframework.web.server.ResponseStatusException;
@@ -40,13 +30,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 /**
  * On Reactor Netty, a request's resource is open while it is in use, and is closed once.
  */
-class WebFluxRegistryTests {
-
-	private static ConfigurableApplicationContext context;
-
-	private static volatile Probe probe;
-
-	private final Http http = Http.of(context);
+class WebFluxRegistryTests extends DownloadContract {
 
 	@BeforeAll
 	static void start() {
@@ -58,36 +42,10 @@ class WebFluxRegistryTests {
 		context.close();
 	}
 
-	@BeforeEach
-	void newProbe() {
-		probe = new Probe();
-		probe.proceed.countDown();
-	}
-
-	private void assertReleased(boolean used) {
-		probe.assertUsedAndReleasedOnce(context.getBean(Tracker.class), used);
-		assertThat(probe.releasedOn).doesNotContain("reactor-http");
-	}
-
 	@ParameterizedTest
 	@ValueSource(strings = { "/plain", "/mono", "/future", "/flux", "/sse", "/from-context", "/timeout", "/throws" })
 	void aResultIsProducedWhileTheResourceIsOpen(String path) {
 		assertThat(this.http.get(path).body()).contains(Probe.TEXT);
-		assertReleased(true);
-	}
-
-	@ParameterizedTest
-	@CsvSource({ "GET,Accept,*/*,200,0123456789", "GET,Range,bytes=2-4,206,234", "HEAD,Accept,*/*,200,''",
-			"GET,If-None-Match,\"tag\",304,''" })
-	void aFileOutlivesItsDownload(String method, String header, String value, int status, String body) {
-		HttpResponse<String> response = this.http.start(method, "/file", header, value).join();
-		assertThat(List.of(response.statusCode(), response.body())).containsExactly(status, body);
-		assertReleased(false);
-	}
-
-	@Test
-	void aResultThatTheClientCannotAcceptIsReleased() {
-		assertThat(this.http.get("/json", "Accept", "image/png").statusCode()).isEqualTo(406);
 		assertReleased(true);
 	}
 
@@ -97,24 +55,14 @@ class WebFluxRegistryTests {
 		assertReleased(true);
 	}
 
-	@Test
-	void aRequestIsNamedByItsRouteAndNotItsUrl() {
-		assertThat(this.http.get("/named/secret?token=secret").body()).isEqualTo("request 'GET /named/{key}'");
-	}
-
 	@RestController
 	@Order(-2)
-	static class Handlers implements WebExceptionHandler {
+	static class Handlers extends Downloads implements WebExceptionHandler {
 
 		@GetMapping("/plain")
 		String plain(DisposalRegistry registry) {
 			probe.open(registry);
 			return probe.use();
-		}
-
-		@GetMapping("/json")
-		Map<String, String> json(DisposalRegistry registry) {
-			return Map.of("text", plain(registry));
 		}
 
 		@GetMapping("/mono")
@@ -143,11 +91,6 @@ class WebFluxRegistryTests {
 			return Mono.deferContextual((context) -> mono(context.get(DisposalRegistry.class)));
 		}
 
-		@GetMapping("/file")
-		ResponseEntity<FileSystemResource> file(DisposalRegistry registry) {
-			return ResponseEntity.ok().eTag("\"tag\"").body(new FileSystemResource(probe.open(registry)));
-		}
-
 		@GetMapping("/timeout")
 		Mono<String> timeout(DisposalRegistry registry) {
 			probe.open(registry);
@@ -163,11 +106,6 @@ class WebFluxRegistryTests {
 		@GetMapping(path = "/endless", produces = "text/event-stream")
 		Flux<String> endless(DisposalRegistry registry) {
 			return Flux.just(plain(registry)).concatWith(Flux.never());
-		}
-
-		@GetMapping("/named/{key}")
-		String named(DisposalRegistry registry) {
-			return ((Registry) registry).describe();
 		}
 
 		@Override

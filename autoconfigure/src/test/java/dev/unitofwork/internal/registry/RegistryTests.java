@@ -9,6 +9,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CyclicBarrier;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
 
 import dev.unitofwork.Action;
@@ -165,6 +166,28 @@ class RegistryTests {
 		this.registry.close();
 		assertThat(this.core.events).containsExactly("open a", "close a");
 		assertThat(this.registry.find(handle.id(), String.class)).isEmpty();
+	}
+
+	@Test
+	void aHandleThatIsMovedWhileItsOwnerClosesHasExactlyOneOwner() {
+		for (int i = 0; i < 2000; i++) {
+			AtomicInteger releases = new AtomicInteger();
+			ManualRegistry from = this.core.registries.create("from");
+			try (ManualRegistry to = this.core.registries.create("to")) {
+				Handle<?> handle = from.defer("moved", releases::incrementAndGet);
+				CyclicBarrier start = new CyclicBarrier(2);
+				CompletableFuture<?> closing = Threads.start(() -> {
+					start.await();
+					from.close();
+				});
+				assertThat(Failures.attempt(start::await)).isNull();
+				boolean moved = Failures.attempt(() -> handle.moveTo(to)) == null;
+				closing.join();
+				assertThat(to.find(handle.id(), Object.class).isPresent()).isEqualTo(moved);
+				assertThat(releases).hasValue(moved ? 0 : 1);
+			}
+			assertThat(releases).hasValue(1);
+		}
 	}
 
 	@Test

@@ -5,40 +5,31 @@ import java.net.http.HttpResponse;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.List;
-import java.util.Map;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 
 import dev.unitofwork.DisposalRegistry;
 import dev.unitofwork.ManualRegistry;
 import dev.unitofwork.Registries;
-import dev.unitofwork.internal.registry.Registry;
 import dev.unitofwork.internal.tracking.Tracker;
 import dev.unitofwork.testing.Apps;
 import dev.unitofwork.testing.Apps.Server;
 import dev.unitofwork.testing.Core;
-import dev.unitofwork.testing.Http;
 import dev.unitofwork.testing.Threads;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
-import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.AfterParameterizedClassInvocation;
 import org.junit.jupiter.params.BeforeParameterizedClassInvocation;
 import org.junit.jupiter.params.Parameter;
 import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 import org.springframework.beans.factory.annotation.Autowired;
 import org.springframework.boot.web.server.context.WebServerApplicationContext;
 import org.springframework.boot.webmvc.error.ErrorController;
-import org.springframework.context.ConfigurableApplicationContext;
-import org.springframework.core.io.FileSystemResource;
-import org.springframework.http.ResponseEntity;
 import org.springframework.test.web.servlet.MockMvc;
 import org.springframework.test.web.servlet.MvcResult;
 import org.springframework.test.web.servlet.request.MockMvcRequestBuilders;
@@ -57,7 +48,6 @@ import org.springframework.web.servlet.mvc.method.annotation.SseEmitter;
 import org.springframework.web.servlet.mvc.method.annotation.StreamingResponseBody;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 import static org.assertj.core.api.Assertions.catchThrowable;
 import static org.awaitility.Awaitility.await;
 
@@ -66,18 +56,10 @@ import static org.awaitility.Awaitility.await;
  */
 @ParameterizedClass
 @EnumSource(names = { "TOMCAT", "JETTY" })
-class RequestRegistryTests {
-
-	private static ConfigurableApplicationContext context;
-
-	private static volatile Probe probe;
+class RequestRegistryTests extends DownloadContract {
 
 	@Parameter
 	Server server;
-
-	private final Http http = Http.of(context);
-
-	private final Tracker tracker = context.getBean(Tracker.class);
 
 	@BeforeParameterizedClassInvocation
 	static void start(Server server) {
@@ -91,11 +73,6 @@ class RequestRegistryTests {
 		context.close();
 	}
 
-	@BeforeEach
-	void newProbe() {
-		probe = new Probe();
-	}
-
 	@ParameterizedTest
 	@ValueSource(strings = { "/plain", "/callable", "/callable-twice", "/opened-on-worker", "/deferred", "/future",
 			"/stream", "/sse", "/forward" })
@@ -104,29 +81,14 @@ class RequestRegistryTests {
 		await().pollDelay(Duration.ZERO).until(() -> probe.handle != null);
 		probe.proceed.countDown();
 		assertThat(response.join().body()).contains(Probe.TEXT);
-		probe.assertUsedAndReleasedOnce(this.tracker, true);
+		assertReleased(true);
 	}
 
 	@ParameterizedTest
-	@CsvSource({ "GET,Accept,*/*,200,0123456789", "GET,Range,bytes=2-4,206,234", "HEAD,Accept,*/*,200,''",
-			"GET,If-None-Match,\"tag\",304,''" })
-	void aFileOutlivesItsDownload(String method, String header, String value, int status, String body) {
-		HttpResponse<String> response = this.http.start(method, "/file", header, value).join();
-		assertThat(List.of(response.statusCode(), response.body())).containsExactly(status, body);
-		probe.assertUsedAndReleasedOnce(this.tracker, false);
-	}
-
-	@Test
-	void aResultThatTheClientCannotAcceptIsReleased() {
-		assertThat(this.http.get("/json", "Accept", "image/png").statusCode()).isEqualTo(406);
-		probe.assertUsedAndReleasedOnce(this.tracker, true);
-	}
-
-	@ParameterizedTest
-	@ValueSource(strings = { "/throws", "/sends-error" })
+	@ValueSource(strings = { "/throws", "/sends-error", "/throws-later" })
 	void anErrorPageStillFindsTheResource(String path) {
 		assertThat(this.http.get(path).body()).isEqualTo("error page " + Probe.TEXT);
-		probe.assertUsedAndReleasedOnce(this.tracker, true);
+		assertReleased(true);
 	}
 
 	@Test
@@ -134,29 +96,22 @@ class RequestRegistryTests {
 		assertThat(this.http.get("/timeout").statusCode()).isEqualTo(503);
 		assertThat(probe.releases).hasValue(0);
 		probe.proceed.countDown();
-		probe.assertUsedAndReleasedOnce(this.tracker, true);
+		assertReleased(true);
 	}
 
 	@ParameterizedTest
 	@ValueSource(strings = { "/endless-stream", "/endless-sse", "/reset-early" })
 	void aClientThatHangsUpEndsTheRequest(String path) throws IOException {
 		this.http.hangUp(path);
-		probe.assertUsedAndReleasedOnce(this.tracker, true);
+		assertReleased(true);
 	}
 
 	@Test
 	void aHandleThatIsMovedOutlivesItsRequest() {
 		assertThat(this.http.get("/background").statusCode()).isEqualTo(200);
-		await().untilAsserted(() -> assertThat(Core.openIn(this.tracker)).containsExactly("probe"));
+		await().untilAsserted(() -> assertThat(Core.openIn(context.getBean(Tracker.class))).containsExactly("probe"));
 		probe.proceed.countDown();
-		probe.assertUsedAndReleasedOnce(this.tracker, true);
-	}
-
-	@Test
-	void aRequestIsNamedByItsRouteAndNotItsUrl() {
-		assertThat(this.http.get("/named/secret?token=secret").body()).isEqualTo("request 'GET /named/{key}'");
-		assertThatIllegalStateException().isThrownBy(context.getBean(Registries.class)::request)
-			.withMessageContaining("no servlet request");
+		assertReleased(true);
 	}
 
 	@Test
@@ -167,11 +122,11 @@ class RequestRegistryTests {
 		assertThat(started.getAsyncResult()).isEqualTo(Probe.TEXT);
 		assertThat(probe.releases).hasValue(0);
 		mvc.perform(MockMvcRequestBuilders.asyncDispatch(started));
-		probe.assertUsedAndReleasedOnce(this.tracker, true);
+		assertReleased(true);
 	}
 
 	@RestController
-	static class Handlers implements ErrorController {
+	static class Handlers extends Downloads implements ErrorController {
 
 		@Autowired
 		Registries registries;
@@ -181,11 +136,6 @@ class RequestRegistryTests {
 			assertThat(this.registries.request()).isSameAs(registry);
 			probe.open(registry);
 			return probe.use();
-		}
-
-		@GetMapping("/json")
-		Map<String, String> json(DisposalRegistry registry) {
-			return Map.of("text", plain(registry));
 		}
 
 		@GetMapping("/callable")
@@ -249,15 +199,15 @@ class RequestRegistryTests {
 			return probe.use();
 		}
 
-		@GetMapping("/file")
-		ResponseEntity<FileSystemResource> file(DisposalRegistry registry) {
-			return ResponseEntity.ok().eTag("\"tag\"").body(new FileSystemResource(probe.open(registry)));
-		}
-
 		@GetMapping("/throws")
 		String fails(DisposalRegistry registry) {
 			probe.open(registry);
 			throw new IllegalStateException("expected");
+		}
+
+		@GetMapping("/throws-later")
+		Callable<String> failsLater(DisposalRegistry registry) {
+			return () -> fails(registry);
 		}
 
 		@GetMapping("/sends-error")
@@ -339,11 +289,6 @@ class RequestRegistryTests {
 			ManualRegistry task = this.registries.create("task");
 			probe.handle.moveTo(task);
 			CompletableFuture.runAsync(probe::useLater).thenRun(task::close);
-		}
-
-		@GetMapping("/named/{key}")
-		String named(DisposalRegistry registry) {
-			return ((Registry) registry).describe();
 		}
 
 	}

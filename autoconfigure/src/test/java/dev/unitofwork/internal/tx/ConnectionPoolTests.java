@@ -38,10 +38,10 @@ class ConnectionPoolTests {
 
 	@ParameterizedTest
 	@CsvSource({ "JDBC,false", "JDBC,true", "JPA,false", "JPA,true", "H2,false", "H2,true" })
-	void writesAfterTheCommitLastWithAutoCommitOffAndTheSmallestPool(Db.Kind kind, boolean guest) throws IOException {
+	void writesAfterTheCommitLastWithAutoCommitOffAndTheSmallestPool(Db.Kind kind, boolean foreign) throws IOException {
 		try (Db db = new Db(kind, (pool) -> {
 			pool.setAutoCommit(false);
-			pool.setMaximumPoolSize(guest ? 2 : 1);
+			pool.setMaximumPoolSize(foreign ? 2 : 1);
 		})) {
 			Runnable call = () -> db.units.run((unit) -> {
 				db.insert("a");
@@ -53,7 +53,7 @@ class ConnectionPoolTests {
 					db.units.run((next) -> db.insert("e"));
 				});
 			});
-			if (guest) {
+			if (foreign) {
 				db.inTransaction(call);
 			}
 			else {
@@ -85,7 +85,7 @@ class ConnectionPoolTests {
 	@ParameterizedTest
 	@CsvSource({ "JPA,false,true", "JPA,false,false", "JPA,true,true", "JPA,true,false", "JDBC,true,true",
 			"JDBC,true,false" })
-	void jdbcAfterTheDecisionUsesTheConnectionThatTheThreadStillHolds(Db.Kind kind, boolean guest, boolean autoCommit)
+	void jdbcAfterTheDecisionUsesTheConnectionThatTheThreadStillHolds(Db.Kind kind, boolean foreign, boolean autoCommit)
 			throws IOException {
 		try (Db db = new Db(kind, (pool) -> {
 			pool.setAutoCommit(autoCommit);
@@ -100,7 +100,7 @@ class ConnectionPoolTests {
 				unit.defer("release", write.apply("release " + commit));
 				Assert.state(commit, "body");
 			});
-			Consumer<Boolean> outermost = guest ? (commit) -> db.inTransaction(() -> call.accept(commit)) : call;
+			Consumer<Boolean> outermost = foreign ? (commit) -> db.inTransaction(() -> call.accept(commit)) : call;
 			inView(db, () -> {
 				outermost.accept(true);
 				assertThatThrownBy(() -> outermost.accept(false)).hasMessage("body").hasNoSuppressedExceptions();
@@ -113,7 +113,7 @@ class ConnectionPoolTests {
 
 	@ParameterizedTest
 	@CsvSource({ "JDBC,true", "JPA,true", "JPA,false" })
-	void aBorrowerMayKeepTheConnectionUntilItsScopeEnds(Db.Kind kind, boolean guest) throws IOException {
+	void aBorrowerMayKeepTheConnectionUntilItsScopeEnds(Db.Kind kind, boolean foreign) throws IOException {
 		try (Db db = new Db(kind)) {
 			Runnable call = () -> db.units.run((unit) -> unit.afterCommit(() -> {
 				// As MyBatis does.
@@ -131,7 +131,7 @@ class ConnectionPoolTests {
 				kept.createStatement().execute("INSERT INTO item (name) VALUES ('c')");
 			}));
 			inView(db, () -> {
-				(guest ? (Runnable) () -> db.inTransaction(call) : call).run();
+				(foreign ? (Runnable) () -> db.inTransaction(call) : call).run();
 				db.inTransaction(() -> db.insert("d"));
 			});
 			assertThat(db.rows()).containsExactly("a", "b", "c", "d");

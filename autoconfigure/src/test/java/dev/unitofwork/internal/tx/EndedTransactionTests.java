@@ -49,7 +49,7 @@ import static org.assertj.core.api.Assertions.catchThrowable;
  * The database rolls the whole transaction back in the middle of a unit, whose method
  * catches the exception and goes on in a new one.
  */
-@ParameterizedClass(name = "{0}, guest: {1}")
+@ParameterizedClass(name = "{0}, foreign: {1}")
 @MethodSource("setUps")
 class EndedTransactionTests {
 
@@ -59,7 +59,7 @@ class EndedTransactionTests {
 	Db.Kind kind;
 
 	@Parameter(1)
-	boolean guest;
+	boolean foreign;
 
 	@TempDir
 	static Path roots;
@@ -99,7 +99,7 @@ class EndedTransactionTests {
 			assertThatNoException().isThrownBy(() -> body.run(unit));
 			db.jdbc.update("INSERT INTO item (name) VALUES ('later')");
 		});
-		return catchThrowable(this.guest ? () -> db.inTransaction(call) : call::run);
+		return catchThrowable(this.foreign ? () -> db.inTransaction(call) : call::run);
 	}
 
 	private void assertRolledBack(Throwable thrown) {

@@ -66,7 +66,7 @@ class OtherManagersTests {
 	@ParameterizedTest
 	@CsvSource({ "decorated,false", "decorated,true", "decoratedBean,false", "decoratedBean,true", "chained,false",
 			"chained,true" })
-	void aCaughtSqlErrorBehindAnotherManagerIsNoCommit(String name, boolean guest, CapturedOutput output)
+	void aCaughtSqlErrorBehindAnotherManagerIsNoCommit(String name, boolean foreign, CapturedOutput output)
 			throws IOException {
 		try (Db db = new Db(Db.Kind.JDBC, Wrappers.class)) {
 			Units units = db.units.with(UnitOptions.named("test").transactionManager(name));
@@ -74,7 +74,7 @@ class OtherManagersTests {
 					db.context.getBean(name, PlatformTransactionManager.class));
 			Consumer<Consumer<Unit>> run = (body) -> {
 				Runnable call = () -> units.run(body::accept);
-				(guest ? (Runnable) () -> owner.executeWithoutResult((status) -> call.run()) : call).run();
+				(foreign ? (Runnable) () -> owner.executeWithoutResult((status) -> call.run()) : call).run();
 			};
 			run.accept((unit) -> db.insert("a"));
 			assertThatThrownBy(() -> run.accept((unit) -> {
