@@ -57,9 +57,8 @@ class ArchitectureTests {
 	@Test
 	void adaptersKnowOnlyTheEngineTheirOwnPartsAndPorts() {
 		Map<String, List<String>> parts = Map.of("tx", List.of("connection", "txsupport"), "reactive",
-				List.of("txsupport"), "zip", List.of("disk"), "temp", List.of("disk", "zip"), "journal",
-				List.of("disk"), "recovery", List.of("disk", "journal"), "directory",
-				List.of("disk", "journal", "recovery"));
+				List.of("txsupport"), "temp", List.of("disk"), "journal", List.of("disk"), "recovery",
+				List.of("disk", "journal"), "directory", List.of("disk", "journal", "recovery"));
 		assertThat(CLASSES.stream()
 			.filter((type) -> type.getPackageName().startsWith(ROOT + ".internal."))
 			.flatMap((type) -> type.getDirectDependenciesFromSelf().stream())

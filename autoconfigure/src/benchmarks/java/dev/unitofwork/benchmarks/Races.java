@@ -7,7 +7,7 @@ import dev.unitofwork.Handle;
 import dev.unitofwork.Resource;
 import dev.unitofwork.internal.registry.Lifetime;
 import dev.unitofwork.internal.registry.Registry;
-import dev.unitofwork.internal.tracking.CoreSettings;
+import dev.unitofwork.internal.support.CoreSettings;
 import dev.unitofwork.internal.tracking.Tracker;
 import dev.unitofwork.testing.Core;
 import org.openjdk.jcstress.annotations.Actor;
@@ -32,7 +32,7 @@ public final class Races {
 	/** A registry, and the counts. */
 	static class Race {
 
-		final Registry registry = TRACKER.newRegistry(Lifetime.MANUAL, "one");
+		final Registry registry = TRACKER.newRegistry(Lifetime.MANUAL, () -> "one");
 
 		final AtomicInteger acquired = new AtomicInteger();
 
@@ -173,7 +173,7 @@ public final class Races {
 
 		final Handle<Integer> handle = this.registry.open(this.resource);
 
-		final Registry other = TRACKER.newRegistry(Lifetime.MANUAL, "other");
+		final Registry other = TRACKER.newRegistry(Lifetime.MANUAL, () -> "other");
 
 		@Actor
 		public void one() {
@@ -204,7 +204,7 @@ public final class Races {
 
 		final Handle<Integer> handle = this.registry.open(this.resource);
 
-		final Registry other = TRACKER.newRegistry(Lifetime.MANUAL, "other");
+		final Registry other = TRACKER.newRegistry(Lifetime.MANUAL, () -> "other");
 
 		@Actor
 		public void one() {
@@ -232,7 +232,7 @@ public final class Races {
 
 		final Handle<Integer> handle = this.registry.open(this.resource);
 
-		final Registry other = TRACKER.newRegistry(Lifetime.MANUAL, "other");
+		final Registry other = TRACKER.newRegistry(Lifetime.MANUAL, () -> "other");
 
 		@Actor
 		public void one() {

@@ -9,8 +9,8 @@ import dev.unitofwork.Units;
 import dev.unitofwork.internal.beans.ShutdownLifecycle;
 import dev.unitofwork.internal.support.CleanupQueue;
 import dev.unitofwork.internal.support.CoarseClock;
+import dev.unitofwork.internal.support.CoreSettings;
 import dev.unitofwork.internal.support.Housekeeper;
-import dev.unitofwork.internal.tracking.CoreSettings;
 import dev.unitofwork.internal.tracking.CurrentRequest;
 import dev.unitofwork.internal.tracking.DefaultRegistries;
 import dev.unitofwork.internal.tracking.RequestLookup;
@@ -19,8 +19,10 @@ import dev.unitofwork.internal.tracking.Tracker;
 import dev.unitofwork.internal.unit.DefaultUnits;
 import dev.unitofwork.internal.unit.TransactionStrategy;
 import dev.unitofwork.internal.unit.UnitObserver;
+import org.jspecify.annotations.Nullable;
 
 import org.springframework.beans.factory.BeanFactory;
+import org.springframework.beans.factory.HierarchicalBeanFactory;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.context.properties.EnableConfigurationProperties;
@@ -45,13 +47,13 @@ public final class UnitOfWorkAutoConfiguration {
 				new CoreSettings(properties.maxHandles(),
 						properties.afterCommitFailure() == UnitOfWorkProperties.AfterCommitFailure.LOG, threshold,
 						properties.leaks().origins()),
-				new CommonsLogs(), Ancestors.find(beans, "unitOfWorkTracker", Tracker.class), System::nanoTime,
+				new CommonsLogger(), inAncestor(beans, "unitOfWorkTracker", Tracker.class), System::nanoTime,
 				(tracker) -> new CoarseClock(() -> housekeeper.every(period, "leaks", tracker::sweep)));
 	}
 
 	@Bean
 	Housekeeper unitOfWorkHousekeeper() {
-		return new Housekeeper(new CommonsLogs());
+		return new Housekeeper(new CommonsLogger());
 	}
 
 	@Bean
@@ -72,7 +74,7 @@ public final class UnitOfWorkAutoConfiguration {
 		return new DefaultUnits.Factory(tracker,
 				transactions.getIfAvailable(() -> (options) -> TransactionStrategy.NONE),
 				observer.getIfAvailable(() -> UnitObserver.NONE),
-				Ancestors.find(beans, "unitOfWorkUnitsFactory", DefaultUnits.Factory.class));
+				inAncestor(beans, "unitOfWorkUnitsFactory", DefaultUnits.Factory.class));
 	}
 
 	@Bean
@@ -86,7 +88,7 @@ public final class UnitOfWorkAutoConfiguration {
 	@Lazy(false)
 	RequestLookup unitOfWorkCurrentRequests(ObjectProvider<CurrentRequest> own, BeanFactory beans) {
 		return new RequestLookup(own.getIfAvailable(),
-				Ancestors.find(beans, "unitOfWorkCurrentRequests", RequestLookup.class));
+				inAncestor(beans, "unitOfWorkCurrentRequests", RequestLookup.class));
 	}
 
 	@Bean
@@ -94,6 +96,13 @@ public final class UnitOfWorkAutoConfiguration {
 	@DependsOn("unitOfWorkShutdown")
 	Registries unitOfWorkRegistries(Tracker tracker, CleanupQueue cleanups, RequestLookup requests) {
 		return new DefaultRegistries(tracker, cleanups, requests::registry);
+	}
+
+	/** Returns the starter's bean of a context above, unless that has replaced it. */
+	static <T> @Nullable T inAncestor(BeanFactory beans, String name, Class<T> type) {
+		BeanFactory parent = (beans instanceof HierarchicalBeanFactory child) ? child.getParentBeanFactory() : null;
+		Object bean = (parent != null && parent.containsBean(name)) ? parent.getBean(name) : null;
+		return type.isInstance(bean) ? type.cast(bean) : null;
 	}
 
 }

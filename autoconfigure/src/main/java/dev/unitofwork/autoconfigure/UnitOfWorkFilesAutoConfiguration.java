@@ -55,7 +55,8 @@ public final class UnitOfWorkFilesAutoConfiguration {
 		UnitOfWorkProperties.Files files = properties.files();
 		return new DefaultStagedDirectories(units, log.getIfAvailable(() -> CommitLog.NONE), housekeeper,
 				new DirectorySettings(files.lockTimeout(), files.recoveryInterval(), files.keepDiscarded()),
-				Ancestors.find(beans, "unitOfWorkStagedDirectories", DefaultStagedDirectories.class));
+				UnitOfWorkAutoConfiguration.inAncestor(beans, "unitOfWorkStagedDirectories",
+						DefaultStagedDirectories.class));
 	}
 
 	@Bean

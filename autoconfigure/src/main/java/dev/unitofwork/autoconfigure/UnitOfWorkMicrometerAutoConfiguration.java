@@ -52,7 +52,7 @@ public final class UnitOfWorkMicrometerAutoConfiguration {
 
 		@Override
 		public boolean matches(ConditionContext context, AnnotatedTypeMetadata metadata) {
-			return Switches.isOn(context.getEnvironment(), "unitofwork.observations.enabled", false);
+			return OnEnabledCondition.isOn(context.getEnvironment(), "unitofwork.observations.enabled", false);
 		}
 
 	}

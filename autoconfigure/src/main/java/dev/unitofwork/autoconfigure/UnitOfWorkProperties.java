@@ -3,7 +3,7 @@ package dev.unitofwork.autoconfigure;
 import java.time.Duration;
 
 import dev.unitofwork.internal.jdbc.InitializeSchema;
-import dev.unitofwork.internal.tracking.OriginMode;
+import dev.unitofwork.internal.support.OriginMode;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.boot.context.properties.ConfigurationProperties;

@@ -1,8 +1,10 @@
 package dev.unitofwork.testing;
 
+import java.lang.System.Logger.Level;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.ResourceBundle;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicLong;
 
@@ -13,8 +15,7 @@ import dev.unitofwork.Resource;
 import dev.unitofwork.UnitOptions;
 import dev.unitofwork.Units;
 import dev.unitofwork.internal.support.CleanupQueue;
-import dev.unitofwork.internal.support.Logs;
-import dev.unitofwork.internal.tracking.CoreSettings;
+import dev.unitofwork.internal.support.CoreSettings;
 import dev.unitofwork.internal.tracking.DefaultRegistries;
 import dev.unitofwork.internal.tracking.Tracker;
 import dev.unitofwork.internal.unit.DefaultUnits;
@@ -87,29 +88,29 @@ public final class Core implements AfterEachCallback {
 	}
 
 	/** Keeps what is logged. */
-	public static final class Lines implements Logs {
+	public static final class Lines implements System.Logger {
 
 		public final List<String> lines = new CopyOnWriteArrayList<>();
 
 		public boolean debug;
 
 		@Override
-		public boolean isDebugEnabled() {
-			return this.debug;
+		public String getName() {
+			return "lines";
 		}
 
 		@Override
-		public void debug(String message) {
+		public boolean isLoggable(Level level) {
+			return this.debug || level != Level.DEBUG;
+		}
+
+		@Override
+		public void log(Level level, ResourceBundle bundle, String message, Object... unused) {
 			this.lines.add(message);
 		}
 
 		@Override
-		public void warn(String message) {
-			this.lines.add(message);
-		}
-
-		@Override
-		public void error(String message, Throwable failure) {
+		public void log(Level level, ResourceBundle bundle, String message, Throwable failure) {
 			this.lines.add(message + ": " + failure);
 		}
 

@@ -9,17 +9,11 @@ import io.micrometer.core.instrument.binder.MeterBinder;
 
 /**
  * A fixed set of meters: no tag comes from a name, a path or an id.
+ *
+ * @param tracker knows the handles and the counts
+ * @param commits knows the unsettled commits
  */
-public final class HandleMetrics implements MeterBinder {
-
-	private final Tracker tracker;
-
-	private final UnsettledCommit.Source commits;
-
-	public HandleMetrics(Tracker tracker, UnsettledCommit.Source commits) {
-		this.tracker = tracker;
-		this.commits = commits;
-	}
+public record HandleMetrics(Tracker tracker, UnsettledCommit.Source commits) implements MeterBinder {
 
 	@Override
 	public void bindTo(MeterRegistry registry) {

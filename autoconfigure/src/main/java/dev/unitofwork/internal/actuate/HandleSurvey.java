@@ -18,9 +18,7 @@ import dev.unitofwork.internal.support.Text;
  */
 final class HandleSurvey implements Consumer<OpenHandle> {
 
-	/**
-	 * Past this many groups the smallest are forgotten, so counts become lower bounds.
-	 */
+	/** Past this many, the smallest are forgotten, and counts are lower bounds. */
 	private static final int MAX_GROUPS = 30_000;
 
 	private final HandleQuery query;

@@ -1,10 +1,12 @@
 package dev.unitofwork.internal.aop;
 
 import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
+import java.util.concurrent.atomic.AtomicReference;
 
 import dev.unitofwork.Units;
 import dev.unitofwork.internal.support.Failures;
@@ -25,22 +27,21 @@ record FutureInterceptor(Units units, String method, boolean waits) implements M
 
 	@Override
 	public @Nullable Object invoke(MethodInvocation invocation) throws Throwable {
-		Attempt attempt = new Attempt();
+		AtomicReference<@Nullable Object> result = new AtomicReference<>();
+		AtomicReference<@Nullable Throwable> failure = new AtomicReference<>();
 		try {
 			this.units.run((unit) -> {
-				attempt.result = invocation.proceed();
-				attempt.failure = failureOf(attempt.result);
-				if (attempt.failure != null) {
-					throw attempt.failure;
-				}
+				result.set(invocation.proceed());
+				failure.set(failureOf(result.get()));
+				Optional.ofNullable(failure.get()).ifPresent(Failures::rethrow);
 			});
 		}
 		catch (Throwable ex) {
-			if (!Failures.same(ex, attempt.failure)) {
+			if (!Failures.same(ex, failure.get())) {
 				throw ex;
 			}
 		}
-		return attempt.result;
+		return result.get();
 	}
 
 	private @Nullable Throwable failureOf(@Nullable Object result) throws InterruptedException {
@@ -65,14 +66,6 @@ record FutureInterceptor(Units units, String method, boolean waits) implements M
 		catch (CancellationException ex) {
 			return ex;
 		}
-	}
-
-	private static final class Attempt {
-
-		@Nullable Object result;
-
-		@Nullable Throwable failure;
-
 	}
 
 }

@@ -18,9 +18,7 @@ public interface PublisherSupport {
 	/** Whether a unit with these options would start a reactive transaction. */
 	boolean startsTransaction(UnitOptions options);
 
-	/**
-	 * Returns what turns a method's body into a publisher with a unit per subscription.
-	 */
+	/** Returns what makes a body a publisher, with a unit per subscription. */
 	Function<Body<Unit, @Nullable Object, Throwable>, Object> plan(Class<?> returnType, DefaultUnits units);
 
 }

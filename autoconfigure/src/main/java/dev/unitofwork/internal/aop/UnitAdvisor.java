@@ -102,9 +102,7 @@ public final class UnitAdvisor extends StaticMethodMatcherPointcut
 		return this.order;
 	}
 
-	/**
-	 * How to run a method on one class. A chain, as few methods are called on several.
-	 */
+	/** How to run a method on one class. Few are called on several, so a chain. */
 	private record Plan(Class<?> type, MethodInterceptor interceptor, @Nullable Plan next) {
 	}
 

@@ -53,9 +53,7 @@ record UnitMethod(Method method, Class<?> targetClass, UnitOfWork annotation, bo
 		return (annotation != null) ? new UnitMethod(method, targetClass, annotation, false) : null;
 	}
 
-	/**
-	 * Returns the covered methods of a class and its superclasses, as they are declared.
-	 */
+	/** Returns the covered methods of a class and its superclasses, as declared. */
 	static Map<Method, UnitMethod> allOf(Class<?> type) {
 		Map<Method, UnitMethod> found = new LinkedHashMap<>();
 		if (AnnotationUtils.isCandidateClass(type, UnitOfWork.class)) {
@@ -71,9 +69,7 @@ record UnitMethod(Method method, Class<?> targetClass, UnitOfWork annotation, bo
 				: AnnotatedElementUtils.findMergedAnnotation(farther, UnitOfWork.class);
 	}
 
-	/**
-	 * Finds another annotation on the method or its class, by name, as it may be missing.
-	 */
+	/** Finds an optional annotation on the method or its class, by its name. */
 	MergedAnnotation<Annotation> alsoAnnotated(String type) {
 		MergedAnnotation<Annotation> found = annotationsOf(this.method).get(type);
 		return found.isPresent() ? found : annotationsOf(this.targetClass).get(type);

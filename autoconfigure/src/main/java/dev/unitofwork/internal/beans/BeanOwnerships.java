@@ -58,9 +58,7 @@ final class BeanOwnerships {
 
 		volatile boolean destroying;
 
-		/**
-		 * What its scope will run. That refers to the object, so only the scope holds it.
-		 */
+		/** What its scope will run. It refers to the object, so it is held weakly. */
 		volatile WeakReference<@Nullable Runnable> destruction = new WeakReference<>(null);
 
 		private volatile boolean keptForGood;

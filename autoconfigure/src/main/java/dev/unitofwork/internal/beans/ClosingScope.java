@@ -30,9 +30,7 @@ record ClosingScope(Scope scope, ConfigurableBeanFactory beans, CreationTracker 
 		this.scope.registerDestructionCallback(name, (ownership != null) ? new ThenEnd(callback, ownership) : callback);
 	}
 
-	/**
-	 * The bean factory would destroy what this returns, and tell no one when it is done.
-	 */
+	/** The bean factory would destroy what this returns, without a word after. */
 	@Override
 	public @Nullable Object remove(String name) {
 		Object bean = this.scope.remove(name);
@@ -59,9 +57,7 @@ record ClosingScope(Scope scope, ConfigurableBeanFactory beans, CreationTracker 
 		return this.scope.getConversationId();
 	}
 
-	/**
-	 * Serializable, as a session stores its callbacks. A restored one has nothing to end.
-	 */
+	/** A session stores its callbacks. A restored one has nothing to end. */
 	private static final class ThenEnd implements Runnable, Serializable {
 
 		private static final long serialVersionUID = 1L;

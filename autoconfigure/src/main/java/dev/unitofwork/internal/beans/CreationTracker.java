@@ -64,9 +64,7 @@ public final class CreationTracker
 		return true;
 	}
 
-	/**
-	 * Called after the last injection, which is where an object that is no bean is done.
-	 */
+	/** Follows the last injection, where an object that is no bean is done. */
 	void populated(Object bean) {
 		BeanCreation own = find((creation) -> creation.instance == bean);
 		if (own != null) {
@@ -75,9 +73,7 @@ public final class CreationTracker
 		}
 	}
 
-	/**
-	 * The bean factory names such an object for its class, and reports no step for it.
-	 */
+	/** The bean factory names such an object for its class, and reports no step. */
 	private boolean isUnmanaged(Class<?> type, String beanName) {
 		BeanCreation bean = currentBean();
 		return beanName.equals(type.getName()) && (bean == null || !bean.name.equals(beanName));
@@ -203,9 +199,7 @@ public final class CreationTracker
 		default void ended(BeanCreation creation) {
 		}
 
-		/**
-		 * An object that is no bean turns out to be a test, whose statics may outlive it.
-		 */
+		/** The object turns out to be a test, whose statics may outlive it. */
 		default void keptForGood(Object object) {
 		}
 

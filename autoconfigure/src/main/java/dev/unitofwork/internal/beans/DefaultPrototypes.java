@@ -16,17 +16,12 @@ import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 
 /**
  * Creates prototype beans, and remembers what it needs to destroy them.
+ *
+ * @param beans makes and destroys them
+ * @param creations tells how each came to be
  */
-public final class DefaultPrototypes implements Prototypes {
-
-	private final ConfigurableListableBeanFactory beans;
-
-	private final CreationTracker creations;
-
-	public DefaultPrototypes(ConfigurableListableBeanFactory beans, CreationTracker creations) {
-		this.beans = beans;
-		this.creations = creations;
-	}
+public record DefaultPrototypes(ConfigurableListableBeanFactory beans,
+		CreationTracker creations) implements Prototypes {
 
 	@Override
 	public <T> Resource<T> of(Class<T> type, Object... args) {

@@ -22,9 +22,7 @@ import org.springframework.context.SmartLifecycle;
  */
 public final class ShutdownLifecycle implements SmartLifecycle, DisposableBean, BeanNameAware {
 
-	/**
-	 * After web servers, listeners and executors, and before most connection factories.
-	 */
+	/** After servers, listeners and executors; before most connection factories. */
 	private static final int PHASE = 1024;
 
 	private final ShutdownHandler shutdown;

@@ -33,9 +33,7 @@ final class HibernateDatabase {
 		return (SharedSessionContractImplementor) entityManager.getDelegate();
 	}
 
-	/**
-	 * Returns the connection of a session's transaction, or the one that it still holds.
-	 */
+	/** Returns the connection of a session's transaction, or one it still holds. */
 	static @Nullable Connection connectionOf(EntityManager entityManager) {
 		LogicalConnectionImplementor logical = sessionOf(entityManager).getJdbcCoordinator().getLogicalConnection();
 		return (logical.isPhysicallyConnected() || entityManager.getTransaction().isActive())

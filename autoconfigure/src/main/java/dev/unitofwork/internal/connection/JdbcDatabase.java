@@ -111,7 +111,7 @@ public class JdbcDatabase implements TransactionDatabase {
 	}
 
 	@Override
-	public final @Nullable Lent lend() {
+	public final @Nullable LentConnection lend() {
 		Connection idle = connection();
 		try {
 			// A step that switches a router's key means another database.
@@ -148,10 +148,7 @@ public class JdbcDatabase implements TransactionDatabase {
 		}
 	}
 
-	/**
-	 * PostgreSQL turns the commit of a failed transaction into a rollback, without an
-	 * error.
-	 */
+	/** PostgreSQL silently rolls back the commit of a failed transaction. */
 	private static final class Postgres {
 
 		static boolean drives(Connection connection) throws SQLException {

@@ -15,7 +15,7 @@ import org.springframework.transaction.support.TransactionSynchronizationManager
  * The idle connection of a finished transaction, lent to plain JDBC code in auto-commit
  * mode. Without it a thread would wait for a second one while it holds the first.
  */
-final class LentConnection implements TransactionDatabase.Lent, ConnectionHandle {
+public final class LentConnection implements ConnectionHandle {
 
 	private final ConnectionHolder holder = new ConnectionHolder(this);
 
@@ -36,7 +36,6 @@ final class LentConnection implements TransactionDatabase.Lent, ConnectionHandle
 		this.holder.setSynchronizedWithTransaction(true);
 	}
 
-	@Override
 	public void bind() {
 		if (!TransactionSynchronizationManager.hasResource(this.dataSource)) {
 			TransactionSynchronizationManager.bindResource(this.dataSource, this.holder);
@@ -61,7 +60,6 @@ final class LentConnection implements TransactionDatabase.Lent, ConnectionHandle
 		}
 	}
 
-	@Override
 	public void unbind() throws SQLException {
 		if (TransactionSynchronizationManager.getResource(this.dataSource) == this.holder) {
 			TransactionSynchronizationManager.unbindResource(this.dataSource);

@@ -1,7 +1,6 @@
 package dev.unitofwork.internal.connection;
 
 import java.sql.Connection;
-import java.sql.SQLException;
 
 import javax.sql.DataSource;
 
@@ -42,7 +41,7 @@ public interface TransactionDatabase {
 	}
 
 	/** Returns the connection that a finished transaction has not given back, if any. */
-	default @Nullable Lent lend() {
+	default @Nullable LentConnection lend() {
 		return null;
 	}
 
@@ -56,17 +55,12 @@ public interface TransactionDatabase {
 		return false;
 	}
 
-	/**
-	 * Sends the writes that are held in memory, and returns whether there may have been
-	 * any.
-	 */
+	/** Sends the writes held in memory, and returns whether there may be any. */
 	default boolean flush() {
 		return false;
 	}
 
-	/**
-	 * Returns why a commit would not commit, if the driver knows without a round trip.
-	 */
+	/** Returns why a commit would fail, if that is known without a round trip. */
 	default @Nullable String obstacle(@Nullable Connection connection) {
 		return null;
 	}
@@ -99,15 +93,6 @@ public interface TransactionDatabase {
 
 		/** Nothing. */
 		BLOCKED
-
-	}
-
-	/** A connection that plain JDBC code may use, between transactions. */
-	interface Lent {
-
-		void bind();
-
-		void unbind() throws SQLException;
 
 	}
 

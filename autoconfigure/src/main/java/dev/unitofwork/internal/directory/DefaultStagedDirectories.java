@@ -57,10 +57,6 @@ public final class DefaultStagedDirectories
 
 	private volatile boolean closed;
 
-	public DefaultStagedDirectories(Units units, CommitLog log, Housekeeper housekeeper, DirectorySettings settings) {
-		this(units, log, housekeeper, settings, null);
-	}
-
 	public DefaultStagedDirectories(Units units, CommitLog log, Housekeeper housekeeper, DirectorySettings settings,
 			@Nullable DefaultStagedDirectories parent) {
 		this.parent = parent;

@@ -17,7 +17,6 @@ import dev.unitofwork.file.Content;
 import dev.unitofwork.internal.disk.ProcessFolder;
 import dev.unitofwork.internal.journal.FileChange;
 import dev.unitofwork.internal.journal.JournalRecord;
-import dev.unitofwork.internal.journal.StagedNames;
 import dev.unitofwork.internal.support.Failures;
 import dev.unitofwork.internal.support.Text;
 import dev.unitofwork.internal.unit.DefaultUnit;
@@ -69,7 +68,7 @@ final class StagedChanges {
 	}
 
 	void write(String name, Content content) throws IOException {
-		String file = StagedNames.of(this.id, this.numbers.getAsLong());
+		String file = FileChange.stagedName(this.id, this.numbers.getAsLong());
 		Path path = this.folder.resolve(file);
 		try {
 			change(name, new FileChange(file, StagedOutput.write(path, content)));
@@ -138,9 +137,7 @@ final class StagedChanges {
 		this.protocol.prepare(this.id, prepared, this.folder, this.unit, connection);
 	}
 
-	/**
-	 * Leaves only files that the record names, so that recovery can tell if that is lost.
-	 */
+	/** Leaves only files that the record names, so that its loss would show. */
 	private void deleteReplaced(SortedMap<String, FileChange> all) throws IOException {
 		Set<String> replaced;
 		synchronized (this) {
@@ -157,9 +154,7 @@ final class StagedChanges {
 		return this.unit.decision() != null || this.unit.transaction().isOver();
 	}
 
-	/**
-	 * Follows the decision ahead of its turn, for an earlier step that needs its paths.
-	 */
+	/** Follows the verdict early, for an earlier step that needs its paths. */
 	void followNow() {
 		Outcome.Status decision = this.unit.decision();
 		if (decision == Outcome.Status.COMMITTED) {
@@ -202,9 +197,7 @@ final class StagedChanges {
 		}
 	}
 
-	/**
-	 * Leaves the record, and the staged files that it names, to publication or recovery.
-	 */
+	/** Leaves the record and its staged files to publication or recovery. */
 	private synchronized @Nullable JournalRecord letGo() {
 		JournalRecord released = this.record;
 		this.record = null;

@@ -169,9 +169,7 @@ final class Workspace {
 		leave();
 	}
 
-	/**
-	 * Refuses new commits. The process's folder goes once the running ones have ended.
-	 */
+	/** Refuses new commits. The folder goes once the running ones have ended. */
 	void close() throws IOException {
 		synchronized (this) {
 			this.closed = true;

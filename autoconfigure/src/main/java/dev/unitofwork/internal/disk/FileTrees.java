@@ -36,9 +36,7 @@ public final class FileTrees {
 	private FileTrees() {
 	}
 
-	/**
-	 * Deletes a file or a folder without following links. What is gone already is fine.
-	 */
+	/** Deletes a file or a folder, if it is there, without following links. */
 	public static void delete(Path path) throws IOException {
 		Failures failures = new Failures();
 		delete(path, failures);

@@ -72,9 +72,7 @@ public final class ProcessFolder implements AutoCloseable {
 		return PREFIX + Long.toUnsignedString(UUID.randomUUID().getLeastSignificantBits());
 	}
 
-	/**
-	 * Deletes a folder. Its lock goes last, so that no one else starts on it meanwhile.
-	 */
+	/** Deletes a folder. Its lock goes last, to keep others out meanwhile. */
 	public static void delete(Path folder) throws IOException {
 		for (Path child : FileTrees.list(folder)) {
 			if (!child.endsWith(LOCK)) {

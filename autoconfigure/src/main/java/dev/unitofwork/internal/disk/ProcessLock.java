@@ -28,9 +28,7 @@ public final class ProcessLock implements AutoCloseable {
 	 */
 	private static final Set<Object> held = ConcurrentHashMap.newKeySet();
 
-	/**
-	 * Channels on files that another class loader has locked, which closing would free.
-	 */
+	/** Channels that must stay open, or another class loader loses its lock. */
 	private static final Map<Object, AsynchronousFileChannel> parked = new ConcurrentHashMap<>();
 
 	private final Path file;

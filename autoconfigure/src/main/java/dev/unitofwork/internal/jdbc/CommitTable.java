@@ -35,10 +35,7 @@ final class CommitTable {
 
 	private boolean checked;
 
-	/**
-	 * The namespace that was wanted, if this table can only confirm a row, not rule one
-	 * out.
-	 */
+	/** The wanted namespace, if this table can confirm a row but rule none out. */
 	private @Nullable String inPlaceOf;
 
 	CommitTable(Sql sql, Dialect dialect, String namespace) throws SQLException {

@@ -30,10 +30,7 @@ final class CommitTableFinder {
 
 	private final Map<String, Dialect> dialects = new ConcurrentHashMap<>();
 
-	/**
-	 * By the name of a table, where it was last found, so as not to wake every tenant's
-	 * pool.
-	 */
+	/** Where each table was last found, so as not to wake every tenant's pool. */
 	private final Map<String, DataSource> homes = new ConcurrentHashMap<>();
 
 	/** Those of contexts below, whose units may change this one's directories. */

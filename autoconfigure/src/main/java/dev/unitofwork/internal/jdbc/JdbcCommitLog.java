@@ -35,10 +35,6 @@ public final class JdbcCommitLog implements CommitLog {
 
 	private final Executor afterMigrations;
 
-	public JdbcCommitLog(DataSourceLookup databases, InitializeSchema schema) {
-		this(databases, schema, Runnable::run);
-	}
-
 	public JdbcCommitLog(DataSourceLookup databases, InitializeSchema schema, Executor afterMigrations) {
 		this.tables = new CommitTableFinder(databases);
 		this.schema = new CommitSchema(this.tables, schema);

@@ -36,10 +36,7 @@ record Sql(Connection connection) {
 
 	private static final Set<Integer> MYSQL_READ_ONLY = Set.of(1290, 1836);
 
-	/**
-	 * Works on a connection of its own, clear of the thread's transaction, and rolls
-	 * back.
-	 */
+	/** Works on a connection clear of the thread's transaction, and rolls back. */
 	static void alone(DataSource dataSource, Block<Sql, SQLException> work) throws SQLException {
 		try (Connection connection = dataSource.getConnection()) {
 			boolean autoCommit = connection.getAutoCommit();

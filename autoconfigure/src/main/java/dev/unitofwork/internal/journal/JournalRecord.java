@@ -65,10 +65,7 @@ public final class JournalRecord {
 		return folders;
 	}
 
-	/**
-	 * Returns a path that both change, or that is a file in one and a folder in the
-	 * other.
-	 */
+	/** Returns a path that both change, or that they use as a file and a folder. */
 	public Optional<String> overlap(JournalRecord other) {
 		return common(this.files, other.files).or(() -> common(this.files, other.folders))
 			.or(() -> common(this.folders, other.files));

@@ -19,10 +19,7 @@ public record TargetPaths(Path root) {
 
 	public static final String WORK = ".unitofwork";
 
-	/**
-	 * Returns the one name that the journal knows a path by, with links in its folders
-	 * resolved.
-	 */
+	/** Returns a path's one name in the journal, with linked folders resolved. */
 	public String nameOf(String path) throws IOException {
 		return nameOf(path, true);
 	}

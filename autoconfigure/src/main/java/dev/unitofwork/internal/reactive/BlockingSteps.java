@@ -1,5 +1,6 @@
 package dev.unitofwork.internal.reactive;
 
+import java.util.Optional;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.function.Supplier;
 
@@ -18,26 +19,12 @@ final class BlockingSteps {
 	private BlockingSteps() {
 	}
 
-	/**
-	 * Runs a step of a unit, with that unit current. A failure that it returns is the
-	 * error.
-	 */
+	/** Runs a step with its unit current. What it returns is the error. */
 	@SuppressWarnings("NullAway") // a Body may return null
 	static Mono<Void> step(DefaultUnits units, DefaultUnit unit, Supplier<@Nullable Throwable> step) {
-		return Mono.create((sink) -> run(unit.hasSteps() || unit.registry().size() > 0, () -> {
-			Throwable failure = Failures.attempt(() -> {
-				Throwable result = units.bound(unit, (current) -> step.get());
-				if (result != null) {
-					throw Failures.rethrow(result);
-				}
-			});
-			if (failure != null) {
-				sink.error(failure);
-			}
-			else {
-				sink.success();
-			}
-		}));
+		return Mono.create((sink) -> run(unit.hasSteps() || unit.registry().size() > 0,
+				() -> Failures.attempt(() -> Optional.ofNullable(units.bound(unit, (current) -> step.get()))
+					.ifPresentOrElse(sink::error, sink::success), sink::error)));
 	}
 
 	/** Runs a task where it may block, or at once if it has no user code to run. */

@@ -1,5 +1,7 @@
 package dev.unitofwork.internal.reactive;
 
+import java.util.function.Function;
+
 import dev.unitofwork.NoUnitException;
 import dev.unitofwork.Propagation;
 import dev.unitofwork.Unit;
@@ -61,14 +63,7 @@ class ReactiveBoundary {
 	 * @param call the call
 	 * @param ending ends it, and fails with what the subscriber must get
 	 */
-	record Entered(UnitCall call, Ending ending) {
-	}
-
-	@FunctionalInterface
-	interface Ending {
-
-		Mono<Void> end(@Nullable Throwable thrown);
-
+	record Entered(UnitCall call, Function<@Nullable Throwable, Mono<Void>> ending) {
 	}
 
 }

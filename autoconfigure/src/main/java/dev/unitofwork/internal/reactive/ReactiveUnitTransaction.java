@@ -9,6 +9,7 @@ import dev.unitofwork.internal.txsupport.CommitFailures;
 import dev.unitofwork.internal.unit.DefaultUnit;
 import dev.unitofwork.internal.unit.DefaultUnits;
 import dev.unitofwork.internal.unit.Evidence;
+import dev.unitofwork.internal.unit.TransactionPart;
 import dev.unitofwork.internal.unit.UnitCompletion;
 import dev.unitofwork.internal.unit.UnitTransaction;
 import org.jspecify.annotations.Nullable;
@@ -88,9 +89,7 @@ final class ReactiveUnitTransaction implements UnitTransaction, TransactionSynch
 		});
 	}
 
-	/**
-	 * Runs an operation of the manager, and then a step that takes its failure, if any.
-	 */
+	/** Runs an operation of the manager, and then a step that takes its failure. */
 	private Mono<Void> afterwards(Supplier<Mono<Void>> operation, Consumer<@Nullable Throwable> next) {
 		return Mono.defer(operation).materialize().flatMap((end) -> step(() -> {
 			next.accept(end.getThrowable());
@@ -172,11 +171,11 @@ final class ReactiveUnitTransaction implements UnitTransaction, TransactionSynch
 	}
 
 	@Override
-	public Part join(UnitOptions options, boolean nested) {
+	public TransactionPart join(UnitOptions options, boolean nested) {
 		if (nested) {
 			throw new NestedTransactionNotSupportedException("A blocking call cannot nest in a reactive transaction");
 		}
-		return Part.NONE;
+		return UnitTransaction.NONE;
 	}
 
 }

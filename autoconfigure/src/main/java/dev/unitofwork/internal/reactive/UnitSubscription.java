@@ -67,7 +67,7 @@ final class UnitSubscription {
 		if (!this.ending.compareAndSet(false, true)) {
 			return Mono.empty();
 		}
-		return Mono.create((sink) -> Mono.defer(() -> call.ending().end(thrown)).subscribe(null, (failure) -> {
+		return Mono.create((sink) -> Mono.defer(() -> call.ending().apply(thrown)).subscribe(null, (failure) -> {
 			if (!this.cancelled) {
 				sink.error(failure);
 			}

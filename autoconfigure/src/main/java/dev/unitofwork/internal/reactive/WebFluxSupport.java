@@ -14,14 +14,10 @@ import org.springframework.web.reactive.HandlerMapping;
 /**
  * Gives each WebFlux request a registry, in the Reactor context. It wraps the whole HTTP
  * handler, as a filter would end before the error page.
+ *
+ * @param tracker makes the registries
  */
-public final class WebFluxSupport implements HttpHandlerDecoratorFactory {
-
-	private final Tracker tracker;
-
-	public WebFluxSupport(Tracker tracker) {
-		this.tracker = tracker;
-	}
+public record WebFluxSupport(Tracker tracker) implements HttpHandlerDecoratorFactory {
 
 	@Override
 	public HttpHandler apply(HttpHandler handler) {

@@ -20,10 +20,7 @@ public interface CommitLog {
 	CommitLog NONE = new CommitLog() {
 	};
 
-	/**
-	 * Creates the table where the application is set to, and warns of what is amiss. It
-	 * does so once.
-	 */
+	/** Creates the table if so configured, and warns of what is amiss, once. */
 	default void initialize() {
 	}
 

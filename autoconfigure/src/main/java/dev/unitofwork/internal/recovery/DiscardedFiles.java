@@ -14,7 +14,6 @@ import dev.unitofwork.internal.disk.RelativePaths;
 import dev.unitofwork.internal.journal.DiskReserve;
 import dev.unitofwork.internal.journal.FileChange;
 import dev.unitofwork.internal.journal.JournalRecord;
-import dev.unitofwork.internal.journal.StagedNames;
 import dev.unitofwork.internal.journal.TargetPaths;
 import dev.unitofwork.internal.support.Failures;
 import org.apache.commons.logging.Log;
@@ -80,9 +79,7 @@ public final class DiscardedFiles {
 		return FileTrees.names(this.folder);
 	}
 
-	/**
-	 * Fetches the files of a record that was set aside, as far as they are still staged.
-	 */
+	/** Fetches the still staged files of a record that was set aside. */
 	void gather(String id, Path staging) throws IOException {
 		Path home = this.folder.resolve(id);
 		Map<String, FileChange> writes;
@@ -94,7 +91,7 @@ public final class DiscardedFiles {
 		}
 		catch (JournalRecord.Unreadable ex) {
 			for (Path staged : FileTrees.list(staging)) {
-				if (StagedNames.mayBelongTo(staged, id)) {
+				if (FileChange.mayBelongTo(staged, id)) {
 					move(staged, home.resolve(staged.getFileName()));
 				}
 			}

@@ -13,9 +13,9 @@ import java.util.stream.Stream;
 
 import dev.unitofwork.internal.disk.FileTrees;
 import dev.unitofwork.internal.disk.ProcessFolder;
+import dev.unitofwork.internal.journal.FileChange;
 import dev.unitofwork.internal.journal.Journal;
 import dev.unitofwork.internal.journal.JournalRecord;
-import dev.unitofwork.internal.journal.StagedNames;
 import dev.unitofwork.internal.support.Failures;
 import dev.unitofwork.internal.support.Text;
 import org.apache.commons.logging.Log;
@@ -113,7 +113,7 @@ public final class LeftoverCleaner {
 			this.discards.gather(id, folder); // in case that was cut short
 		}
 		for (Path file : FileTrees.list(folder)) {
-			String id = StagedNames.commitOf(file);
+			String id = FileChange.commitOf(file);
 			if (committed.contains(id)) {
 				this.discards.keepUnrecorded(id, file);
 			}

@@ -36,9 +36,7 @@ public final class PeerProcesses {
 
 	private final DirectorySettings settings;
 
-	/**
-	 * The beat at which each process was found silent, so as not to wait for it again.
-	 */
+	/** The beat at which each process fell silent, so as not to wait again. */
 	private final Map<String, Optional<Heartbeat>> silent = new HashMap<>();
 
 	/** The live processes whose locks this one was granted as well. */

@@ -49,9 +49,7 @@ public final class RecordHandOver {
 		return this.records.getOrDefault(id, false);
 	}
 
-	/**
-	 * Forgets the records that are settled, and offers again where a cleaner has been.
-	 */
+	/** Forgets settled records, and offers again where a cleaner has been. */
 	void renew(Predicate<String> wanted) throws IOException {
 		Map<String, Set<String>> offers = new HashMap<>();
 		for (String id : this.records.keySet().stream().filter(wanted).toList()) {

@@ -86,10 +86,10 @@ public final class Recovery {
 		if (!this.lock.tryLock()) {
 			return null;
 		}
-		try (RecoveryScan survey = newSurvey()) {
+		try (RecoveryScan scan = newScan()) {
 			this.settlements.handOvers().renew(id::equals);
-			survey.findDead(this.peers, Journal.processOf(id)::equals, wait);
-			settle(List.of(id), survey, false);
+			scan.findDead(this.peers, Journal.processOf(id)::equals, wait);
+			settle(List.of(id), scan, false);
 			return this.journal.has(id) ? this.unsettled.failureOf(id) : null;
 		}
 		finally {
@@ -102,15 +102,15 @@ public final class Recovery {
 		// Records first, as each is younger than the folder of its process.
 		Set<String> ids = this.journal.ids();
 		this.unsettled.retainFailures(ids);
-		try (RecoveryScan survey = newSurvey()) {
-			survey.findDead(this.peers, processes, wait);
-			settle(ids.stream().filter((id) -> processes.test(Journal.processOf(id))).toList(), survey, true);
+		try (RecoveryScan scan = newScan()) {
+			scan.findDead(this.peers, processes, wait);
+			settle(ids.stream().filter((id) -> processes.test(Journal.processOf(id))).toList(), scan, true);
 			Set<String> stuck = ids.stream()
 				.filter((id) -> this.unsettled.failureOf(id) != null)
 				.map(Journal::processOf)
 				.collect(Collectors.toSet());
 
-			List<RecordCustody> done = survey.deadProcesses()
+			List<RecordCustody> done = scan.deadProcesses()
 				.stream()
 				.filter((dead) -> !stuck.contains(dead.subject))
 				.toList();
@@ -121,28 +121,25 @@ public final class Recovery {
 		attempt("delete settled rows", this.settlements.leftovers()::deleteSpentRows);
 	}
 
-	private RecoveryScan newSurvey() {
+	private RecoveryScan newScan() {
 		return new RecoveryScan(this.work,
 				Objects.requireNonNullElseGet(this.process.name(), ProcessFolder::unusedName));
 	}
 
-	private void settle(List<String> ids, RecoveryScan survey, boolean thorough) {
+	private void settle(List<String> ids, RecoveryScan scan, boolean thorough) {
 		Map<String, RecordCustody> records = new TreeMap<>();
 		for (String id : ids) {
-			Throwable failure = Failures.attempt(() -> {
+			Failures.attempt(() -> {
 				String process = Journal.processOf(id);
 				if (!ProcessFolder.isName(process)) {
 					this.journal.read(id);
 					throw new IOException("Its name is not that of a process's record");
 				}
-				if (survey.lacksFolderOf(process) && this.journal.has(id)) {
-					survey.standInFor(process);
+				if (scan.lacksFolderOf(process) && this.journal.has(id)) {
+					scan.standInFor(process);
 				}
-				Optional.ofNullable(survey.custodyOf(id, thorough)).ifPresent((custody) -> records.put(id, custody));
-			});
-			if (failure != null) {
-				this.unsettled.failed(id, failure);
-			}
+				Optional.ofNullable(scan.custodyOf(id, thorough)).ifPresent((custody) -> records.put(id, custody));
+			}, (failure) -> this.unsettled.failed(id, failure));
 		}
 		this.settlements.settle(records);
 	}

@@ -66,7 +66,7 @@ class Entry<T extends @Nullable Object> implements Handle<T> {
 
 	@Override
 	public long id() {
-		return locked((entry) -> entry.owner.entries.identify(entry, entry.owner.monitor::nextId));
+		return locked((entry) -> entry.owner.entries.identify(entry, entry.owner.monitor.ids()));
 	}
 
 	@Override
@@ -146,9 +146,9 @@ class Entry<T extends @Nullable Object> implements Handle<T> {
 	@Override
 	public Handle<T> moveTo(DisposalRegistry owner) {
 		Objects.requireNonNull(owner, "'owner' must not be null");
-		Object moveLock = this.owner.monitor.moveLock();
+		Object moveLock = this.owner.monitor.ids();
 		DisposalRegistry unwrapped = (owner instanceof ForwardingRegistry view) ? view.registry() : owner;
-		if (!(unwrapped instanceof Registry target) || target.monitor.moveLock() != moveLock) {
+		if (!(unwrapped instanceof Registry target) || target.monitor.ids() != moveLock) {
 			throw new IllegalArgumentException(
 					"A handle can move only to a registry of its own application context, not to "
 							+ owner.getClass().getName());

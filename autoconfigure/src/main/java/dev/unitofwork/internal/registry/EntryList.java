@@ -7,8 +7,8 @@ import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
-import java.util.function.LongSupplier;
 
 import dev.unitofwork.Resource;
 import org.jspecify.annotations.Nullable;
@@ -122,9 +122,9 @@ final class EntryList {
 		entry.newer = null;
 	}
 
-	long identify(Entry<?> entry, LongSupplier ids) {
+	long identify(Entry<?> entry, AtomicLong ids) {
 		if (entry.id == 0) {
-			entry.id = ids.getAsLong();
+			entry.id = ids.incrementAndGet();
 			if (entry.state.isOpen()) {
 				indexes().byId.put(entry.id, entry);
 			}

@@ -1,7 +1,9 @@
 package dev.unitofwork.internal.registry;
 
 import java.util.List;
+import java.util.concurrent.atomic.AtomicLong;
 
+import dev.unitofwork.internal.support.CoreSettings;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -9,14 +11,10 @@ import org.jspecify.annotations.Nullable;
  */
 public interface HandleMonitor {
 
-	int maxHandles();
+	CoreSettings settings();
 
-	long leakThresholdNanos();
-
-	long nextId();
-
-	/** Returns what is held while a handle changes owner. */
-	Object moveLock();
+	/** Returns the source of ids, whose monitor is held while a handle changes owner. */
+	AtomicLong ids();
 
 	/** Returns the time cheaply, and a little late. */
 	long recentNanoTime();

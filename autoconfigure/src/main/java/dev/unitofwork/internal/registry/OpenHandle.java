@@ -1,6 +1,7 @@
 package dev.unitofwork.internal.registry;
 
 import java.nio.channels.FileLock;
+import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
 import java.util.concurrent.Semaphore;
@@ -45,7 +46,7 @@ public final class OpenHandle {
 
 	public boolean isOverdue() {
 		return this.state != HandleState.LAZY && this.owner.lifetime().isShort()
-				&& ageNanos() > this.owner.monitor.leakThresholdNanos();
+				&& Duration.ofNanos(ageNanos()).compareTo(this.owner.monitor.settings().leakThreshold()) > 0;
 	}
 
 	/** Returns whether it is still open, and was not marked before. */
@@ -68,9 +69,7 @@ public final class OpenHandle {
 		return true;
 	}
 
-	/**
-	 * Returns the stack that opened it, from the user's code on, if that was captured.
-	 */
+	/** Returns the stack that opened it, from the user's code on, if captured. */
 	public @Nullable List<StackTraceElement> origin() {
 		return this.entry.origin;
 	}

@@ -227,7 +227,7 @@ public final class Registry implements DisposalRegistry {
 
 	private void requireRoom(String handle) {
 		requireNotClosed(handle);
-		if (size() >= this.monitor.maxHandles()) {
+		if (size() >= this.monitor.settings().maxHandles()) {
 			throw new IllegalStateException(Text.quote(handle) + " was refused: " + describe() + " already holds "
 					+ size() + " handles. Close handles that are done with, or raise unitofwork.max-handles");
 		}

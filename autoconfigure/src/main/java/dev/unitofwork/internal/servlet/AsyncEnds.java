@@ -38,9 +38,7 @@ final class AsyncEnds {
 		this.housekeeper = housekeeper;
 	}
 
-	/**
-	 * Starts a thread, which is worth it only once a request has something to release.
-	 */
+	/** Starts a thread, which pays only once a request has something to release. */
 	void startSweeping() {
 		if (!this.sweeping.get() && this.sweeping.compareAndSet(false, true)) {
 			this.housekeeper.every(Duration.ofSeconds(1), "requests", this::sweep);

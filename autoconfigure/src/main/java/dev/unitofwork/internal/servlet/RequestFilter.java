@@ -10,14 +10,10 @@ import jakarta.servlet.ServletResponse;
 
 /**
  * Holds a request open through each dispatch.
+ *
+ * @param requests the threads' requests
  */
-public final class RequestFilter implements Filter {
-
-	private final RequestRegistries requests;
-
-	public RequestFilter(RequestRegistries requests) {
-		this.requests = requests;
-	}
+public record RequestFilter(RequestRegistries requests) implements Filter {
 
 	@Override
 	public void doFilter(ServletRequest request, ServletResponse response, FilterChain chain)

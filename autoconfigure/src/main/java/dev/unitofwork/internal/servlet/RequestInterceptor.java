@@ -10,16 +10,12 @@ import org.springframework.web.servlet.HandlerMapping;
 
 /**
  * Gives Spring MVC's workers the request's registry, and names it by its route.
+ *
+ * @param requests the threads' requests
  */
-public final class RequestInterceptor implements AsyncHandlerInterceptor {
+public record RequestInterceptor(RequestRegistries requests) implements AsyncHandlerInterceptor {
 
 	private static final String UNFILTERED = RequestInterceptor.class.getName() + ".UNFILTERED";
-
-	private final RequestRegistries requests;
-
-	public RequestInterceptor(RequestRegistries requests) {
-		this.requests = requests;
-	}
 
 	@Override
 	public boolean preHandle(HttpServletRequest request, HttpServletResponse response, Object handler) {

@@ -50,9 +50,7 @@ final class RequestLifetime {
 		return this.registry != null;
 	}
 
-	/**
-	 * The first route names the request: a forward or an error page does not rename it.
-	 */
+	/** The first route names the request, not a forward or an error page. */
 	synchronized void routedTo(String route) {
 		if (this.route == null) {
 			this.route = route;

@@ -6,14 +6,10 @@ import jakarta.servlet.ServletRequestListener;
 /**
  * Holds a request open between its dispatches, so that an error page still finds its
  * resources.
+ *
+ * @param requests the threads' requests
  */
-public final class RequestListener implements ServletRequestListener {
-
-	private final RequestRegistries requests;
-
-	public RequestListener(RequestRegistries requests) {
-		this.requests = requests;
-	}
+public record RequestListener(RequestRegistries requests) implements ServletRequestListener {
 
 	@Override
 	public void requestInitialized(ServletRequestEvent event) {

@@ -1,5 +1,6 @@
 package dev.unitofwork.internal.support;
 
+import java.lang.System.Logger.Level;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -19,12 +20,12 @@ public final class Housekeeper implements AutoCloseable {
 
 	private final List<ScheduledExecutorService> executors = new ArrayList<>();
 
-	private final Logs logs;
+	private final System.Logger logger;
 
 	private boolean closed;
 
-	public Housekeeper(Logs logs) {
-		this.logs = logs;
+	public Housekeeper(System.Logger logger) {
+		this.logger = logger;
 	}
 
 	@SuppressWarnings("FutureReturnValueIgnored") // the chore's failures are logged
@@ -35,10 +36,12 @@ public final class Housekeeper implements AutoCloseable {
 		ScheduledExecutorService executor = Executors.newSingleThreadScheduledExecutor(daemons(name));
 		this.executors.add(executor);
 		long nanos = TimeUnit.NANOSECONDS.convert(period);
-		executor.scheduleWithFixedDelay(
-				() -> Failures.attempt(chore,
-						(failure) -> this.logs.error("The chore '" + name + "' failed, and will run again", failure)),
-				nanos, nanos, TimeUnit.NANOSECONDS);
+		executor
+			.scheduleWithFixedDelay(
+					() -> Failures.attempt(chore,
+							(failure) -> this.logger.log(Level.ERROR,
+									"The chore '" + name + "' failed, and will run again", failure)),
+					nanos, nanos, TimeUnit.NANOSECONDS);
 	}
 
 	/** Starts no more chores. One that is running is not interrupted. */

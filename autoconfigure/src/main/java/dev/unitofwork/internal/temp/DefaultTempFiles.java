@@ -20,7 +20,6 @@ import dev.unitofwork.internal.disk.ProcessLock;
 import dev.unitofwork.internal.disk.RelativePaths;
 import dev.unitofwork.internal.support.Failures;
 import dev.unitofwork.internal.support.Text;
-import dev.unitofwork.internal.zip.ZipExtractor;
 import dev.unitofwork.resource.TempFiles;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
@@ -118,10 +117,7 @@ public final class DefaultTempFiles implements TempFiles, AutoCloseable {
 		return Files.createTempDirectory(this.folder.get().path, "");
 	}
 
-	/**
-	 * In a shared place such as /tmp, someone else may have made the root to swap files
-	 * in it.
-	 */
+	/** In a place such as /tmp, someone may have made the root to swap files. */
 	private Path ownRoot() throws IOException {
 		Path probe = Files.createTempFile(Files.createDirectories(this.root), "owner-", "");
 		try {

@@ -1,5 +1,5 @@
 /**
- * Temporary files and folders.
+ * Temporary files and folders, and archives that are extracted into them.
  */
 @NullMarked
 package dev.unitofwork.internal.temp;

@@ -1,5 +1,6 @@
 package dev.unitofwork.internal.tracking;
 
+import java.lang.System.Logger.Level;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -10,7 +11,6 @@ import java.util.function.Supplier;
 
 import dev.unitofwork.internal.registry.OpenHandle;
 import dev.unitofwork.internal.registry.Registry;
-import dev.unitofwork.internal.support.Logs;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -33,13 +33,13 @@ final class LeakReporter {
 
 	private final OriginRecorder origins;
 
-	private final Logs logs;
+	private final System.Logger logger;
 
 	private int newNames;
 
-	LeakReporter(OriginRecorder origins, Logs logs) {
+	LeakReporter(OriginRecorder origins, System.Logger logger) {
 		this.origins = origins;
-		this.logs = logs;
+		this.logger = logger;
 	}
 
 	void closedLate(String name, String description, long ageNanos) {
@@ -62,7 +62,7 @@ final class LeakReporter {
 				: (origin != null) ? ". It was opened at " + origin.get(0)
 						: this.origins.isSuspect(name) ? ". The next one of this name will show where it was opened"
 								: ". To see where it was opened, set unitofwork.leaks.origins=all";
-		this.logs.warn(what.get() + ". " + total + where);
+		this.logger.log(Level.WARNING, what.get() + ". " + total + where);
 	}
 
 	/** Returns the total in words, if it is time to log it. */

@@ -9,6 +9,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
 import java.util.regex.Pattern;
 
+import dev.unitofwork.internal.support.OriginMode;
 import org.jspecify.annotations.Nullable;
 
 /**

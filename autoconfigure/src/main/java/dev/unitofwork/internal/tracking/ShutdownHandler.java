@@ -16,19 +16,13 @@ import dev.unitofwork.internal.unit.RollbackReason;
 
 /**
  * Ends an application's units and registries.
+ *
+ * @param tracker knows what is open
+ * @param grace how long to wait for running units
  */
-public final class ShutdownHandler {
+public record ShutdownHandler(Tracker tracker, Duration grace) {
 
 	private static final long POLL_NANOS = TimeUnit.MILLISECONDS.toNanos(10);
-
-	private final Tracker tracker;
-
-	private final Duration grace;
-
-	public ShutdownHandler(Tracker tracker, Duration grace) {
-		this.tracker = tracker;
-		this.grace = grace;
-	}
 
 	/** Waits for the running units, and keeps those that overrun from committing. */
 	public void awaitUnits() {
@@ -66,7 +60,7 @@ public final class ShutdownHandler {
 				releaseLeftovers(unit.registry(), new Outcome(Outcome.Status.ROLLED_BACK, null));
 			}
 		}
-		List<Registry> roots = this.tracker.otherRoots();
+		List<Registry> roots = List.copyOf(this.tracker.others);
 		for (Registry root : roots) {
 			// With a lock in use it stays open, for its thread to release the rest.
 			if (root.lifetime().isShort() && releaseLeftovers(root, Registry.NO_OUTCOME)) {

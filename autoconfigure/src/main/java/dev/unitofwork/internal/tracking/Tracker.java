@@ -1,9 +1,9 @@
 package dev.unitofwork.internal.tracking;
 
+import java.lang.System.Logger.Level;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicLongArray;
 import java.util.concurrent.locks.Lock;
@@ -20,7 +20,7 @@ import dev.unitofwork.internal.registry.Lifetime;
 import dev.unitofwork.internal.registry.OpenHandle;
 import dev.unitofwork.internal.registry.Registry;
 import dev.unitofwork.internal.support.CoarseClock;
-import dev.unitofwork.internal.support.Logs;
+import dev.unitofwork.internal.support.CoreSettings;
 import dev.unitofwork.internal.support.Text;
 import dev.unitofwork.internal.unit.DefaultUnit;
 import dev.unitofwork.internal.unit.UnitMonitor;
@@ -34,20 +34,21 @@ public final class Tracker implements UnitMonitor {
 
 	private final RunningUnits units = new RunningUnits();
 
-	private final Set<Registry> others = ConcurrentHashMap.newKeySet();
+	/** The registries that have no parent, and are not those of units. */
+	final Set<Registry> others = ConcurrentHashMap.newKeySet();
 
 	private final AtomicLongArray counts = new AtomicLongArray(Counter.values().length);
 
 	private final Lock reading = new ReentrantLock();
 
-	/** A hierarchy of contexts shares the ids, which are also its lock for moves. */
+	/** A hierarchy of contexts shares them. */
 	private final AtomicLong ids;
 
 	private final @Nullable Tracker parent;
 
 	private final CoreSettings settings;
 
-	private final Logs logs;
+	private final System.Logger logger;
 
 	final OriginRecorder origins;
 
@@ -57,8 +58,8 @@ public final class Tracker implements UnitMonitor {
 
 	private final LongSupplier recentClock;
 
-	public Tracker(CoreSettings settings, Logs logs) {
-		this(settings, logs, null, System::nanoTime, (tracker) -> new CoarseClock(() -> {
+	public Tracker(CoreSettings settings, System.Logger logger) {
+		this(settings, logger, null, System::nanoTime, (tracker) -> new CoarseClock(() -> {
 		}));
 	}
 
@@ -66,14 +67,14 @@ public final class Tracker implements UnitMonitor {
 	 * Creates the tracker of an application context.
 	 * @param recentClock makes the clock that each new handle reads
 	 */
-	public Tracker(CoreSettings settings, Logs logs, @Nullable Tracker parent, LongSupplier clock,
+	public Tracker(CoreSettings settings, System.Logger logger, @Nullable Tracker parent, LongSupplier clock,
 			Function<Tracker, LongSupplier> recentClock) {
 		this.ids = (parent != null) ? parent.ids : new AtomicLong();
 		this.parent = parent;
 		this.settings = settings;
-		this.logs = logs;
+		this.logger = logger;
 		this.origins = new OriginRecorder(settings.origins());
-		this.leaks = new LeakReporter(this.origins, logs);
+		this.leaks = new LeakReporter(this.origins, logger);
 		this.clock = clock;
 		this.recentClock = recentClock.apply(this);
 	}
@@ -87,11 +88,6 @@ public final class Tracker implements UnitMonitor {
 
 	List<DefaultUnit> runningUnits() {
 		return this.units.list();
-	}
-
-	/** Returns the registries that have no parent, and are not those of units. */
-	List<Registry> otherRoots() {
-		return List.copyOf(this.others);
 	}
 
 	/**
@@ -153,22 +149,12 @@ public final class Tracker implements UnitMonitor {
 	}
 
 	@Override
-	public int maxHandles() {
-		return this.settings.maxHandles();
+	public CoreSettings settings() {
+		return this.settings;
 	}
 
 	@Override
-	public long leakThresholdNanos() {
-		return TimeUnit.NANOSECONDS.convert(this.settings.leakThreshold());
-	}
-
-	@Override
-	public long nextId() {
-		return this.ids.incrementAndGet();
-	}
-
-	@Override
-	public Object moveLock() {
+	public AtomicLong ids() {
 		return this.ids;
 	}
 
@@ -200,7 +186,7 @@ public final class Tracker implements UnitMonitor {
 	@Override
 	public void unreported(Registry owner, Throwable failure) {
 		increment(Counter.UNREPORTED_FAILURES);
-		this.logs.error("A step failed at the end of " + owner.describe(), failure);
+		this.logger.log(Level.ERROR, "A step failed at the end of " + owner.describe(), failure);
 	}
 
 	@Override
@@ -218,21 +204,20 @@ public final class Tracker implements UnitMonitor {
 	@Override
 	public void ended(DefaultUnit unit, Outcome.Status status, @Nullable Throwable failure) {
 		this.units.remove(unit);
-		if (this.logs.isDebugEnabled()) {
-			this.logs.debug("Unit " + Text.quote(unit.name()) + " ended " + status
+		if (this.logger.isLoggable(Level.DEBUG)) {
+			this.logger.log(Level.DEBUG, "Unit " + Text.quote(unit.name()) + " ended " + status
 					+ ((failure != null) ? ": " + Text.oneLine(failure.toString()) : ""));
 		}
 	}
 
 	@Override
-	public boolean failedAfterCommit() {
+	public void failedAfterCommit() {
 		increment(Counter.AFTER_COMMIT_FAILURES);
-		return !this.settings.logAfterCommitFailures();
 	}
 
 	@Override
 	public void warn(String message) {
-		this.logs.warn(message);
+		this.logger.log(Level.WARNING, message);
 	}
 
 	/** What is counted. */

@@ -34,9 +34,7 @@ record ManagerInfo(PlatformTransactionManager delegate, @Nullable Object key, Tr
 		return new ManagerInfo(manager, key, (database != null) ? database : TransactionDatabase.OPAQUE);
 	}
 
-	/**
-	 * Returns what this manager has bound to the thread, which stands for a transaction.
-	 */
+	/** Returns what stands for this manager's transaction on the thread. */
 	@Nullable Object boundResource() {
 		return (this.key != null) ? TransactionSynchronizationManager.getResource(this.key) : null;
 	}

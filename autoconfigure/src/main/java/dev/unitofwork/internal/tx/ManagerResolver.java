@@ -52,9 +52,7 @@ public final class ManagerResolver implements DataSourceLookup {
 		return (this.beans instanceof ConfigurableBeanFactory factory) ? factory.resolveEmbeddedValue(text) : text;
 	}
 
-	/**
-	 * Returns the class's {@code @Qualifier} if that names a manager, and else nothing.
-	 */
+	/** Returns the class's qualifier if that names a manager, or else nothing. */
 	String qualifierOf(Class<?> type) {
 		String qualifier = BeanFactoryAnnotationUtils.getQualifierValue(type);
 		return (qualifier != null && !qualifier.isEmpty()

@@ -24,10 +24,7 @@ final class MonitorInstaller {
 	/** The databases whose transactions are watched from their begin, by their keys. */
 	private final Set<Object> early = ConcurrentHashMap.newKeySet();
 
-	/**
-	 * Returns a monitor for a transaction that has just begun, if a unit would be too
-	 * late.
-	 */
+	/** Monitors a transaction from its begin, if a unit would be too late. */
 	@Nullable ConnectionMonitor atBegin(ManagerInfo manager, TransactionExecution execution) {
 		Object key = manager.key();
 		if (key == null || this.early.isEmpty() || execution.isReadOnly() || !this.early.contains(key)) {

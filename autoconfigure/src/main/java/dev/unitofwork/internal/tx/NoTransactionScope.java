@@ -8,7 +8,7 @@ import java.util.Deque;
 import java.util.List;
 
 import dev.unitofwork.Action;
-import dev.unitofwork.internal.connection.TransactionDatabase;
+import dev.unitofwork.internal.connection.LentConnection;
 import dev.unitofwork.internal.support.Failures;
 import dev.unitofwork.internal.unit.Evidence;
 import dev.unitofwork.internal.unit.UnitCompletion;
@@ -42,11 +42,11 @@ final class NoTransactionScope implements TransactionSynchronization, UnitTransa
 
 	private final TransactionStatus status;
 
-	private final TransactionDatabase.@Nullable Lent lent;
+	private final @Nullable LentConnection lent;
 
 	private boolean ended;
 
-	NoTransactionScope(ManagerInfo manager, TransactionDatabase.@Nullable Lent lent) {
+	NoTransactionScope(ManagerInfo manager, @Nullable LentConnection lent) {
 		this.manager = manager;
 		this.status = manager.getTransaction(NOT_SUPPORTED);
 		// In a wider scope, a borrower could keep the connection beyond the loan.
@@ -67,7 +67,7 @@ final class NoTransactionScope implements TransactionSynchronization, UnitTransa
 		Deque<Action> ends = new ArrayDeque<>();
 		List<OpenTransaction> bound = open.bound();
 		// Asked first, as stepping aside hides the connection.
-		TransactionDatabase.Lent lent = (finished != null) ? finished.lend(bound) : null;
+		LentConnection lent = (finished != null) ? finished.lend(bound) : null;
 		List<ManagerInfo> managers = new ArrayList<>(2);
 		bound.forEach((transaction) -> managers.add(transaction.manager));
 		if (finished != null && (managers.size() != 1 || !managers.contains(finished.manager))) {
@@ -78,7 +78,7 @@ final class NoTransactionScope implements TransactionSynchronization, UnitTransa
 		}
 		for (int i = 0; i < managers.size(); i++) {
 			ManagerInfo manager = managers.get(i);
-			TransactionDatabase.Lent innermost = (i == managers.size() - 1) ? lent : null;
+			LentConnection innermost = (i == managers.size() - 1) ? lent : null;
 			Throwable failure = Failures.attempt(() -> ends.push(new NoTransactionScope(manager, innermost)::end));
 			if (failure != null && !(failure instanceof TransactionSuspensionNotSupportedException)) {
 				failures.accept(failure);

@@ -43,10 +43,7 @@ final class OpenTransaction {
 		this.resource = manager.boundResource();
 	}
 
-	/**
-	 * Whether a status that another manager gave out is a part in this, which has no unit
-	 * yet.
-	 */
+	/** Whether another manager's status is a part in this, with no unit yet. */
 	boolean isDecoratedBy(TransactionStatus status) {
 		return this.synchronization == null && TransactionDatabase.JDBC
 				&& status instanceof DefaultTransactionStatus part

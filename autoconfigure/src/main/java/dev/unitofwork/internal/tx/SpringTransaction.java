@@ -9,12 +9,14 @@ import javax.sql.DataSource;
 import dev.unitofwork.UnitOptions;
 import dev.unitofwork.internal.connection.ConnectionMonitor;
 import dev.unitofwork.internal.connection.HiddenDatabase;
+import dev.unitofwork.internal.connection.LentConnection;
 import dev.unitofwork.internal.connection.TransactionDatabase;
 import dev.unitofwork.internal.txsupport.CommitFailures;
 import dev.unitofwork.internal.txsupport.UnitDefinition;
 import dev.unitofwork.internal.unit.DefaultUnit;
 import dev.unitofwork.internal.unit.Evidence;
 import dev.unitofwork.internal.unit.RollbackReason;
+import dev.unitofwork.internal.unit.TransactionPart;
 import dev.unitofwork.internal.unit.UnitCompletion;
 import dev.unitofwork.internal.unit.UnitTransaction;
 import org.jspecify.annotations.Nullable;
@@ -109,10 +111,8 @@ final class SpringTransaction implements UnitTransaction {
 		return this.manager.database().connection();
 	}
 
-	/**
-	 * Returns the connection of this finished transaction, if the thread still holds it.
-	 */
-	TransactionDatabase.@Nullable Lent lend(List<OpenTransaction> bound) {
+	/** Lends this finished transaction's connection, if the thread still has it. */
+	@Nullable LentConnection lend(List<OpenTransaction> bound) {
 		// A view's entity manager may be in its next transaction by now.
 		boolean idle = this.resource != null && this.manager.boundResource() == this.resource && bound.stream()
 			.allMatch((open) -> open.execution == this.execution || open.resource != this.resource);
@@ -152,7 +152,7 @@ final class SpringTransaction implements UnitTransaction {
 	}
 
 	@Override
-	public Part join(UnitOptions options, boolean nested) {
+	public TransactionPart join(UnitOptions options, boolean nested) {
 		TransactionStatus status = this.manager.getTransaction(new UnitDefinition(options,
 				nested ? TransactionDefinition.PROPAGATION_NESTED : TransactionDefinition.PROPAGATION_REQUIRED));
 		return nested ? new Nested(status, options.name()) : new StatusPart(this.manager, status);

@@ -1,15 +1,18 @@
 package dev.unitofwork.internal.tx;
 
-import dev.unitofwork.internal.unit.UnitTransaction;
+import dev.unitofwork.internal.unit.TransactionPart;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.transaction.TransactionStatus;
+import org.springframework.transaction.interceptor.DefaultTransactionAttribute;
+import org.springframework.transaction.interceptor.TransactionAspectSupport;
+import org.springframework.transaction.interceptor.TransactionAttribute;
 import org.springframework.transaction.support.AbstractTransactionStatus;
 
 /**
  * One call's status in a transaction, which is the thread's current one until it ends.
  */
-class StatusPart implements UnitTransaction.Part {
+class StatusPart implements TransactionPart {
 
 	final ManagerInfo manager;
 
@@ -20,7 +23,7 @@ class StatusPart implements UnitTransaction.Part {
 	StatusPart(ManagerInfo manager, TransactionStatus status) {
 		this.manager = manager;
 		this.status = status;
-		this.unbind = StatusBinding.bind(manager, status);
+		this.unbind = Binding.INSTANCE.bind(manager, status);
 	}
 
 	@Override
@@ -45,6 +48,21 @@ class StatusPart implements UnitTransaction.Part {
 			this.unbind.run();
 			this.unbind = null;
 		}
+	}
+
+	/** Only a subclass can set what {@code currentTransactionStatus()} returns. */
+	private static final class Binding extends TransactionAspectSupport {
+
+		static final Binding INSTANCE = new Binding();
+
+		private final TransactionAttribute any = new DefaultTransactionAttribute();
+
+		/** Binds a status, and returns the action that unbinds it. */
+		Runnable bind(ManagerInfo manager, TransactionStatus status) {
+			TransactionInfo info = prepareTransactionInfo(manager.delegate(), this.any, "unit of work", status);
+			return () -> cleanupTransactionInfo(info);
+		}
+
 	}
 
 }

@@ -59,9 +59,7 @@ public final class TransactionListeners implements BeanPostProcessor, BeanFactor
 		return bean;
 	}
 
-	/**
-	 * Returns the thread's innermost transaction, unless that is suspended or unknown.
-	 */
+	/** Returns the innermost transaction, unless that is suspended or unknown. */
 	@Nullable OpenTransaction current() {
 		OpenTransaction open = innermost();
 		return (open != null && open.isBound()) ? open : null;
@@ -137,7 +135,7 @@ public final class TransactionListeners implements BeanPostProcessor, BeanFactor
 				setListening(true);
 			}
 			else if (open != null && open.synchronization != null) {
-				open.synchronization.beforeRollback();
+				open.synchronization.completion.reportRollingBack();
 			}
 		}
 

@@ -32,7 +32,7 @@ final class UnitSynchronization implements TransactionSynchronization {
 
 	final SavepointFollower savepoints;
 
-	private final UnitCompletion completion;
+	final UnitCompletion completion;
 
 	private final DefaultUnit unit;
 
@@ -187,13 +187,9 @@ final class UnitSynchronization implements TransactionSynchronization {
 			Failures.attempt(() -> requireHealthy(this.unit.name()), (failure) -> {
 				rollBackConnection();
 				this.completion.reportVeto(failure);
-				beforeRollback();
+				this.completion.reportRollingBack();
 			});
 		}
-	}
-
-	void beforeRollback() {
-		this.completion.reportRollingBack();
 	}
 
 	@Override

@@ -116,9 +116,7 @@ public final class DefaultUnit extends ForwardingRegistry implements Unit {
 		add("onRollback", new UnitSteps.Callback(UnitSteps.Phase.ROLLBACK, action), Verdict.ROLLED_BACK);
 	}
 
-	/**
-	 * Adds the write that decides a unit without a database, after all that may object.
-	 */
+	/** Adds the write that decides a unit without a database. It runs last. */
 	public void decideBy(Action action) {
 		add("the decision", new UnitSteps.Callback(UnitSteps.Phase.DECIDE, action), null);
 	}

@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class JoinedCall extends UnitCall {
 
-	private final UnitTransaction.Part part;
+	private final TransactionPart part;
 
 	private final int outerBoundary;
 

@@ -14,7 +14,7 @@ final class NestedCall extends UnitCall {
 
 	private final UnitSavepoint savepoint;
 
-	private final UnitTransaction.Part part;
+	private final TransactionPart part;
 
 	private final int outerBoundary;
 

@@ -15,8 +15,7 @@ public interface UnitMonitor extends HandleMonitor {
 
 	void ended(DefaultUnit unit, Outcome.Status status, @Nullable Throwable failure);
 
-	/** Counts a unit, and returns whether its caller is to be told. */
-	boolean failedAfterCommit();
+	void failedAfterCommit();
 
 	void warn(String message);
 

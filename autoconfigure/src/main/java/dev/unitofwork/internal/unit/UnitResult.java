@@ -27,12 +27,8 @@ final class UnitResult implements Consumer<Throwable> {
 	/** Stops a commit after {@code setRollbackOnly()}, and reaches no caller. */
 	private @Nullable Throwable requestedRollback;
 
-	/**
-	 * Stands for all failures after a commit. The caller gets it, or the log gets them.
-	 */
+	/** Stands for all failures after a commit. */
 	private @Nullable Throwable afterCommit;
-
-	private boolean logged;
 
 	UnitResult(DefaultUnit unit, UnitMonitor monitor) {
 		this.unit = unit;
@@ -92,13 +88,14 @@ final class UnitResult implements Consumer<Throwable> {
 	@Override
 	public void accept(Throwable failure) {
 		Verdict verdict = Objects.requireNonNull(this.unit.verdict());
+		boolean logged = verdict == Verdict.COMMITTED && this.monitor.settings().logAfterCommitFailures();
 		if (verdict == Verdict.COMMITTED && this.afterCommit == null) {
 			this.afterCommit = new AfterCommitException("The work of " + this.unit.describe()
 					+ " is committed, but a step after the commit failed: " + failure, failure);
-			this.logged = !this.monitor.failedAfterCommit();
-			this.first = this.logged ? this.first : Failures.combine(this.first, this.afterCommit);
+			this.monitor.failedAfterCommit();
+			this.first = logged ? this.first : Failures.combine(this.first, this.afterCommit);
 		}
-		if (this.logged || (verdict.isRollback() && this.unit.transaction().isForeign())) {
+		if (logged || (verdict.isRollback() && this.unit.transaction().isForeign())) {
 			this.unit.logFailure(failure);
 		}
 		else if (this.afterCommit != null) {

@@ -9,9 +9,10 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A unit's tie to a transaction. It reports what it sees to the {@link UnitCompletion},
- * and judges nothing. The defaults are for a unit without one.
+ * and judges nothing. As a part, it is the outermost call's. The defaults are for a unit
+ * without one.
  */
-public interface UnitTransaction {
+public interface UnitTransaction extends TransactionPart {
 
 	UnitTransaction NONE = new UnitTransaction() {
 	};
@@ -63,53 +64,22 @@ public interface UnitTransaction {
 	}
 
 	/** Takes part in the transaction for one more call, from a savepoint if nested. */
-	default Part join(UnitOptions options, boolean nested) {
-		return Part.NONE;
+	default TransactionPart join(UnitOptions options, boolean nested) {
+		return UnitTransaction.NONE;
 	}
 
-	/** Whether the outermost call asked for a rollback through the transaction's API. */
-	default boolean isRollbackRequested() {
-		return false;
-	}
-
-	/**
-	 * Prepares the unit as far as is right before {@link #commit}. Throws to roll back.
-	 */
+	/** Takes the steps that are due before the commit. Throws to roll back. */
 	default void prepare(UnitCompletion completion) {
 		completion.prepare();
 	}
 
+	/** Commits, and reports what came of it. */
 	default void commit(UnitCompletion completion) {
 		completion.report(Evidence.Answer.COMMITTED);
 	}
 
-	default void rollback() {
-	}
-
 	default Evidence.Failure classify(Throwable failure) {
 		return Evidence.Failure.NONE;
-	}
-
-	/**
-	 * A joined or nested call's part in a transaction.
-	 */
-	interface Part {
-
-		/** For a call that the transaction need not know of. */
-		Part NONE = new Part() {
-		};
-
-		/** Whether the call asked for a rollback through the transaction's own API. */
-		default boolean isRollbackRequested() {
-			return false;
-		}
-
-		default void commit() {
-		}
-
-		default void rollback() {
-		}
-
 	}
 
 }

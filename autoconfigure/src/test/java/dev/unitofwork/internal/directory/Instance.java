@@ -85,7 +85,7 @@ final class Instance implements AutoCloseable {
 				(options) -> new SpringTransactionStrategy(managers, open, options), UnitObserver.NONE, null)
 			.create();
 		this.directories = new DefaultStagedDirectories(this.units,
-				new JdbcCommitLog(managers, InitializeSchema.ALWAYS), this.housekeeper, settings);
+				new JdbcCommitLog(managers, InitializeSchema.ALWAYS, Runnable::run), this.housekeeper, settings, null);
 	}
 
 	/** Has no heartbeat to speak of, so that no other thread touches the disk. */

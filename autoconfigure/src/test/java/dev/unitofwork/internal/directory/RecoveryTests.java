@@ -218,7 +218,8 @@ class RecoveryTests {
 	@Test
 	void aReadReplicaIsPassedOver() throws SQLException {
 		DataSource replica = new DriverManagerDataSource(this.url + "&options=-c%20default_transaction_read_only=on");
-		JdbcCommitLog log = new JdbcCommitLog(() -> List.of(replica, this.instance.dataSource), InitializeSchema.NEVER);
+		JdbcCommitLog log = new JdbcCommitLog(() -> List.of(replica, this.instance.dataSource), InitializeSchema.NEVER,
+				Runnable::run);
 		CommitLog.Row row;
 		try (Connection reader = replica.getConnection();
 				Connection writer = this.instance.dataSource.getConnection()) {

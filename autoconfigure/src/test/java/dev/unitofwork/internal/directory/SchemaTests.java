@@ -173,7 +173,7 @@ class SchemaTests {
 				return connection;
 			}
 
-		}), InitializeSchema.ALWAYS).initialize();
+		}), InitializeSchema.ALWAYS, Runnable::run).initialize();
 		Mockito.verify(connection.createStatement()).execute(Mockito.startsWith("CREATE TABLE unitofwork_commit"));
 	}
 

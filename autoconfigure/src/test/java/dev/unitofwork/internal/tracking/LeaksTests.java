@@ -13,6 +13,8 @@ import java.util.stream.IntStream;
 import dev.unitofwork.Handle;
 import dev.unitofwork.ManualRegistry;
 import dev.unitofwork.UnitOptions;
+import dev.unitofwork.internal.support.CoreSettings;
+import dev.unitofwork.internal.support.OriginMode;
 import dev.unitofwork.testing.Core;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;

@@ -1,4 +1,4 @@
-package dev.unitofwork.internal.zip;
+package dev.unitofwork.internal.temp;
 
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -21,7 +21,6 @@ import java.util.zip.ZipOutputStream;
 import dev.unitofwork.ResourceException;
 import dev.unitofwork.internal.disk.FileTrees;
 import dev.unitofwork.internal.disk.ProcessFolder;
-import dev.unitofwork.internal.temp.DefaultTempFiles;
 import dev.unitofwork.testing.Core;
 import dev.unitofwork.testing.Folders;
 import dev.unitofwork.testing.Jvm;

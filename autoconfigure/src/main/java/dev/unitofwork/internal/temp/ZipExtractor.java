@@ -1,4 +1,4 @@
-package dev.unitofwork.internal.zip;
+package dev.unitofwork.internal.temp;
 
 import java.io.EOFException;
 import java.io.IOException;
@@ -32,11 +32,11 @@ import dev.unitofwork.internal.support.Text;
  * @param maxEntries how many entries an archive may have
  * @param maxBytes how many bytes may be written for one archive
  */
-public record ZipExtractor(int maxEntries, long maxBytes) {
+record ZipExtractor(int maxEntries, long maxBytes) {
 
 	private static final Pattern DRIVE = Pattern.compile("[A-Za-z]:/");
 
-	public void extract(Path archive, Path target) throws IOException {
+	void extract(Path archive, Path target) throws IOException {
 		try (ZipFile zip = open(archive)) {
 			if (zip.size() > this.maxEntries) {
 				throw tooMany(zip.size() + " entries");
@@ -135,9 +135,7 @@ public record ZipExtractor(int maxEntries, long maxBytes) {
 			}
 		}
 
-		/**
-		 * By the usual limits, since the system's own message depends on its language.
-		 */
+		/** By the usual limits, as the system's message depends on its language. */
 		private boolean tooLong(Path path) {
 			ToIntFunction<Path> length = (part) -> part.toString().getBytes(StandardCharsets.UTF_8).length;
 			return length.applyAsInt(path) >= 1024

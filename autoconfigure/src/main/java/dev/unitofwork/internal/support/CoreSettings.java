@@ -1,4 +1,4 @@
-package dev.unitofwork.internal.tracking;
+package dev.unitofwork.internal.support;
 
 import java.time.Duration;
 

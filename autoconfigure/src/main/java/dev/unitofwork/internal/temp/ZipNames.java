@@ -1,4 +1,4 @@
-package dev.unitofwork.internal.zip;
+package dev.unitofwork.internal.temp;
 
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;

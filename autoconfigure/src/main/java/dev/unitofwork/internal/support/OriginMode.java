@@ -1,4 +1,4 @@
-package dev.unitofwork.internal.tracking;
+package dev.unitofwork.internal.support;
 
 /**
  * For which handles to capture the stack that opened them.
