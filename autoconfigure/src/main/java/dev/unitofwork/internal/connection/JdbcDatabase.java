@@ -111,17 +111,12 @@ public class JdbcDatabase implements TransactionDatabase {
 	}
 
 	@Override
-	public final @Nullable LentConnection lend() {
+	public final @Nullable LentConnection lend() throws SQLException {
 		Connection idle = connection();
-		try {
-			// A step that switches a router's key means another database.
-			return (this.dataSource == null || idle == null || isUnfetched(idle) || obstacle(idle) != null
-					|| this.dataSource.isWrapperFor(AbstractRoutingDataSource.class)) ? null
-							: new LentConnection(this.dataSource, idle);
-		}
-		catch (SQLException ex) {
-			return null;
-		}
+		// A step that switches a router's key means another database.
+		return (this.dataSource == null || idle == null || isUnfetched(idle) || obstacle(idle) != null
+				|| this.dataSource.isWrapperFor(AbstractRoutingDataSource.class)) ? null
+						: new LentConnection(this.dataSource, idle);
 	}
 
 	@Override

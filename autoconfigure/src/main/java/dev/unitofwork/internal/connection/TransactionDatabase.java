@@ -1,6 +1,7 @@
 package dev.unitofwork.internal.connection;
 
 import java.sql.Connection;
+import java.sql.SQLException;
 
 import javax.sql.DataSource;
 
@@ -41,7 +42,7 @@ public interface TransactionDatabase {
 	}
 
 	/** Returns the connection that a finished transaction has not given back, if any. */
-	default @Nullable LentConnection lend() {
+	default @Nullable LentConnection lend() throws SQLException {
 		return null;
 	}
 

@@ -22,9 +22,11 @@ final class BlockingSteps {
 	/** Runs a step with its unit current. What it returns is the error. */
 	@SuppressWarnings("NullAway") // a Body may return null
 	static Mono<Void> step(DefaultUnits units, DefaultUnit unit, Supplier<@Nullable Throwable> step) {
-		return Mono.create((sink) -> run(unit.hasSteps() || unit.registry().size() > 0,
-				() -> Failures.attempt(() -> Optional.ofNullable(units.bound(unit, (current) -> step.get()))
-					.ifPresentOrElse(sink::error, sink::success), sink::error)));
+		return Mono.create((sink) -> run(unit.hasSteps() || unit.registry().size() > 0, () -> {
+			Throwable failure = Failures.attempt(
+					() -> Optional.ofNullable(units.bound(unit, (current) -> step.get())).ifPresent(Failures::rethrow));
+			Optional.ofNullable(failure).ifPresentOrElse(sink::error, sink::success);
+		}));
 	}
 
 	/** Runs a task where it may block, or at once if it has no user code to run. */

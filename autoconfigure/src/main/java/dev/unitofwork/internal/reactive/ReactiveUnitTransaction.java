@@ -36,14 +36,20 @@ final class ReactiveUnitTransaction implements UnitTransaction, TransactionSynch
 
 	private final ReactiveTransaction status;
 
+	private final TransactionSynchronizationManager synchronizations;
+
 	private final boolean foreign;
 
 	private volatile boolean suspended;
 
 	private volatile boolean completed;
 
+	/** Whether the unit's own commit has got past everyone's {@code beforeCommit}. */
+	private volatile boolean sent;
+
 	ReactiveUnitTransaction(DefaultUnits units, ReactiveTransactionManager manager, ReactiveTransaction status,
-			boolean foreign) {
+			TransactionSynchronizationManager synchronizations, boolean foreign) {
+		this.synchronizations = synchronizations;
 		this.units = units;
 		this.manager = manager;
 		this.status = status;
@@ -78,6 +84,14 @@ final class ReactiveUnitTransaction implements UnitTransaction, TransactionSynch
 
 	private Mono<Void> commitAndDecide() {
 		this.completion.reportCommitting();
+		if (this.synchronizations.isSynchronizationActive()) {
+			this.synchronizations.registerSynchronization(new TransactionSynchronization() {
+				@Override
+				public Mono<Void> beforeCommit(boolean readOnly) {
+					return Mono.fromRunnable(() -> ReactiveUnitTransaction.this.sent = true);
+				}
+			});
+		}
 		return afterwards(() -> this.manager.commit(this.status)
 			.doOnSuccess((none) -> this.completion.report(Evidence.Answer.COMMITTED)), this.completion::decide);
 	}
@@ -130,6 +144,9 @@ final class ReactiveUnitTransaction implements UnitTransaction, TransactionSynch
 			// A rollback that worked shows that the database answered.
 			this.completion
 				.report((status == STATUS_COMMITTED) ? Evidence.Answer.COMMITTED : Evidence.Answer.ROLLED_BACK);
+		}
+		if (status == STATUS_ROLLED_BACK && !this.sent) {
+			this.completion.reportRollingBack();
 		}
 		this.completed = true;
 		return this.foreign ? step(() -> this.completion.endWithForeignTransaction(null)) : Mono.empty();

@@ -15,15 +15,10 @@ import reactor.core.publisher.Mono;
 
 /**
  * Runs methods that return {@link Mono}, {@link Flux} or {@link Publisher} as units.
+ *
+ * @param managers finds a unit's manager, untyped as {@code spring-tx} is optional
  */
-public final class ReactorPublishers implements PublisherSupport {
-
-	private final Function<UnitOptions, Optional<?>> managers;
-
-	/** The managers are untyped, as {@code spring-tx} is optional. */
-	public ReactorPublishers(Function<UnitOptions, Optional<?>> managers) {
-		this.managers = managers;
-	}
+public record ReactorPublishers(Function<UnitOptions, Optional<?>> managers) implements PublisherSupport {
 
 	@Override
 	public boolean supports(Class<?> returnType) {

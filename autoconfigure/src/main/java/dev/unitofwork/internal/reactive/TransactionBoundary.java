@@ -66,7 +66,8 @@ final class TransactionBoundary extends ReactiveBoundary {
 
 	private Entered tie(ReactiveTransaction status, boolean foreign,
 			TransactionSynchronizationManager synchronizations) {
-		ReactiveUnitTransaction transaction = new ReactiveUnitTransaction(this.units, this.manager, status, foreign);
+		ReactiveUnitTransaction transaction = new ReactiveUnitTransaction(this.units, this.manager, status,
+				synchronizations, foreign);
 		if (synchronizations.isSynchronizationActive()) {
 			synchronizations.registerSynchronization(transaction);
 		}

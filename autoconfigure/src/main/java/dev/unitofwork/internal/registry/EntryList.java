@@ -38,7 +38,7 @@ final class EntryList {
 	}
 
 	/** Wins the right to release the newest entry, of all or of a range. */
-	synchronized @Nullable Entry<?> claimNewest(Registry.@Nullable Range range) {
+	@Nullable Entry<?> claimNewest(Registry.@Nullable Range range) {
 		for (Entry<?> entry = this.newest; entry != null; entry = entry.older) {
 			// By subtraction, as positions wrap around.
 			if (range != null && entry.position - range.from() < 0) {
@@ -90,6 +90,12 @@ final class EntryList {
 		entry.state = ending;
 		entry.value = null;
 		entry.resource = null;
+	}
+
+	synchronized @Nullable Entry<?> retireAndClaimNewest(Entry<?> entry, HandleState ending,
+			Registry.@Nullable Range range) {
+		retire(entry, ending);
+		return claimNewest(range);
 	}
 
 	void makeNewest(Entry<?> entry) {

@@ -279,7 +279,11 @@ public final class Registry implements DisposalRegistry {
 
 	/** Releases what was added in a range of positions, and stays open. */
 	public void release(Range range, Outcome outcome, Consumer<Throwable> failures) {
-		release(this.entries.claimNewest(range), range, outcome, failures);
+		Entry<?> first;
+		synchronized (this.entries) {
+			first = this.entries.claimNewest(range);
+		}
+		release(first, range, outcome, failures);
 	}
 
 	private void release(@Nullable Entry<?> first, @Nullable Range range, Outcome outcome,
@@ -288,10 +292,7 @@ public final class Registry implements DisposalRegistry {
 		Entry<?> entry = first;
 		while (entry != null) {
 			entry.release(outcome, failures);
-			synchronized (this.entries) {
-				this.entries.retire(entry, ending);
-				entry = this.entries.claimNewest(range);
-			}
+			entry = this.entries.retireAndClaimNewest(entry, ending, range);
 		}
 	}
 

@@ -109,7 +109,7 @@ final class NoTransactionScope implements TransactionSynchronization, UnitTransa
 	}
 
 	@Override
-	public void commit(UnitCompletion completion) {
+	public void commitAndReport(UnitCompletion completion) {
 		completion.report(Evidence.Answer.COMMITTED);
 		completion.decide(null);
 		end();

@@ -1,6 +1,7 @@
 package dev.unitofwork.internal.tx;
 
 import java.sql.Connection;
+import java.sql.SQLException;
 import java.util.List;
 import java.util.Objects;
 
@@ -117,7 +118,12 @@ final class SpringTransaction implements UnitTransaction {
 		boolean idle = this.resource != null && this.manager.boundResource() == this.resource && bound.stream()
 			.allMatch((open) -> open.execution == this.execution || open.resource != this.resource);
 		boolean writable = !this.readOnly || this.execution.isCompleted();
-		return (idle && writable && this.unit.isOutcomeKnown()) ? this.manager.database().lend() : null;
+		try {
+			return (idle && writable && this.unit.isOutcomeKnown()) ? this.manager.database().lend() : null;
+		}
+		catch (SQLException | RuntimeException ex) {
+			return null; // the steps must run all the same, on a connection of their own
+		}
 	}
 
 	@Override
@@ -131,7 +137,7 @@ final class SpringTransaction implements UnitTransaction {
 	}
 
 	@Override
-	public void commit(UnitCompletion completion) {
+	public void commitAndReport(UnitCompletion completion) {
 		try {
 			Objects.requireNonNull(this.own).commit();
 			this.synchronization.afterOwnCommit();

@@ -46,7 +46,7 @@ public final class DefaultUnit extends ForwardingRegistry implements Unit {
 
 	private volatile @Nullable RollbackReason rollbackReason;
 
-	private volatile @Nullable PartialCommit partialCommit;
+	private volatile Evidence.@Nullable PartialCommit partialCommit;
 
 	DefaultUnit(UnitMonitor monitor, UnitOptions options, boolean async) {
 		super(new Registry(monitor, Lifetime.UNIT, options::name, async ? null : Thread.currentThread()));
@@ -145,7 +145,7 @@ public final class DefaultUnit extends ForwardingRegistry implements Unit {
 
 	@Override
 	public synchronized void setRollbackOnly() {
-		if (decision() == Outcome.Status.ROLLED_BACK) {
+		if (this.state == UnitState.ROLLING_BACK || decision() == Outcome.Status.ROLLED_BACK) {
 			return;
 		}
 		requireOpen("setRollbackOnly");
@@ -189,16 +189,12 @@ public final class DefaultUnit extends ForwardingRegistry implements Unit {
 	 */
 	public synchronized void committedSoFar(String cause, boolean rows) {
 		if (this.verdict == null && (rows || this.partialCommit == null)) {
-			this.partialCommit = new PartialCommit(cause, rows ? savepoint().steps() : -1);
+			this.partialCommit = new Evidence.PartialCommit(cause, rows ? savepoint().steps() : -1);
 		}
 	}
 
-	@Nullable PartialCommit partialCommit() {
+	Evidence.@Nullable PartialCommit partialCommit() {
 		return this.partialCommit;
-	}
-
-	boolean isCommittedInPart() {
-		return this.partialCommit != null && this.partialCommit.keptRows();
 	}
 
 	/** Counts a call in, and returns what to pass to {@link #leave}. */
@@ -269,6 +265,17 @@ public final class DefaultUnit extends ForwardingRegistry implements Unit {
 	/** Moves on to a state, and never back. */
 	synchronized void advance(UnitState next) {
 		this.state = (next.compareTo(this.state) > 0) ? next : this.state;
+	}
+
+	/** Passes all states under one lock, if no step is to run and nothing objects. */
+	synchronized boolean commitIfTrivial() {
+		boolean trivial = this.steps == null && this.rollbackReason == null && this.requestedAt == 0
+				&& this.joined == 0;
+		if (trivial) {
+			this.verdict = Verdict.COMMITTED;
+			this.state = UnitState.ENDED;
+		}
+		return trivial;
 	}
 
 	synchronized void decide(Verdict verdict) {

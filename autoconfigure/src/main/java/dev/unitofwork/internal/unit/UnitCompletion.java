@@ -51,13 +51,19 @@ public final class UnitCompletion extends UnitCall {
 		boolean interrupted = Thread.interrupted();
 		try {
 			UnitTransaction transaction = this.unit.transaction();
+			if (thrown == null && transaction == UnitTransaction.NONE && this.options.timeout() == null
+					&& this.unit.commitIfTrivial()) {
+				this.result.committed();
+				return release();
+			}
 			Throwable refusal = endBody(thrown);
 			if (refusal != null) {
 				refuse(refusal);
 				Failures.attempt(transaction::rollback, this.result);
 			}
 			else {
-				decide(Failures.attempt(() -> transaction.commit(this)));
+				// A callback usually decides within this. A failure then counts as late.
+				decide(Failures.attempt(() -> transaction.commitAndReport(this)));
 			}
 			return finish();
 		}
@@ -160,13 +166,16 @@ public final class UnitCompletion extends UnitCall {
 	 */
 	public void decide(@Nullable Throwable failure) {
 		if (this.unit.verdict() == null) {
+			Evidence.PartialCommit partial = this.unit.partialCommit();
 			Verdict verdict = new Evidence(this.unit.state(), this.answer,
 					(failure != null) ? this.unit.transaction().classify(failure) : Evidence.Failure.NONE,
-					this.veto != null, this.unit.isCommittedInPart())
+					this.veto != null, partial != null && partial.keptRows())
 				.verdict();
 			this.unit.decide(verdict);
 			if (verdict != Verdict.COMMITTED) {
-				this.result.notCommitted(verdict, (this.veto != null) ? this.veto : failure);
+				RollbackReason reason = this.unit.rollbackReason();
+				Throwable cause = (failure == null && reason != null) ? reason.cause() : failure;
+				this.result.notCommitted(verdict, (this.veto != null) ? this.veto : cause);
 				return;
 			}
 			this.result.committed();
@@ -188,6 +197,10 @@ public final class UnitCompletion extends UnitCall {
 		for (Action step = this.unit.nextOrEnded(); step != null; step = this.unit.nextOrEnded()) {
 			runWithoutTransaction(step);
 		}
+		return release();
+	}
+
+	private @Nullable Throwable release() {
 		Outcome outcome = this.result.outcome();
 		UnitTransaction transaction = this.unit.transaction();
 		Registry handles = this.unit.registry();
@@ -214,9 +227,8 @@ public final class UnitCompletion extends UnitCall {
 	 */
 	public @Nullable Throwable endWithForeignTransaction(@Nullable Throwable failure) {
 		try {
-			RollbackReason reason = isReportedCommitted() ? null : this.unit.rollbackReason();
 			if (this.unit.verdict() == null) {
-				decide((failure == null && reason != null) ? reason.cause() : failure);
+				decide(failure);
 			}
 			Throwable result = finish();
 			// After a rollback, the owner has an exception of its own or asked for it.

@@ -51,7 +51,7 @@ final class UnitResult implements Consumer<Throwable> {
 
 	void notCommitted(Verdict verdict, @Nullable Throwable cause) {
 		Throwable failure = Failures.same(cause, this.requestedRollback) ? null : cause;
-		PartialCommit partial = this.unit.partialCommit();
+		Evidence.PartialCommit partial = this.unit.partialCommit();
 		if (verdict == Verdict.UNKNOWN) {
 			failure = new OutcomeUnknownException("The database's answer to the commit of " + this.unit.describe()
 					+ " was lost, so its work may or may not be committed. Look before you repeat it", cause);

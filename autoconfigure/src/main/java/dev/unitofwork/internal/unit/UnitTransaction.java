@@ -74,7 +74,7 @@ public interface UnitTransaction extends TransactionPart {
 	}
 
 	/** Commits, and reports what came of it. */
-	default void commit(UnitCompletion completion) {
+	default void commitAndReport(UnitCompletion completion) {
 		completion.report(Evidence.Answer.COMMITTED);
 	}
 

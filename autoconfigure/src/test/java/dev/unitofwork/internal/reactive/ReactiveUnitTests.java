@@ -1,6 +1,7 @@
 package dev.unitofwork.internal.reactive;
 
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -48,6 +49,8 @@ import org.springframework.jdbc.core.JdbcTemplate;
 import org.springframework.r2dbc.connection.R2dbcTransactionManager;
 import org.springframework.r2dbc.core.DatabaseClient;
 import org.springframework.transaction.ReactiveTransactionManager;
+import org.springframework.transaction.reactive.TransactionSynchronization;
+import org.springframework.transaction.reactive.TransactionSynchronizationManager;
 import org.springframework.transaction.reactive.TransactionalOperator;
 import org.springframework.util.Assert;
 
@@ -204,6 +207,20 @@ class ReactiveUnitTests {
 	@Test
 	void aRefusedCommitIsARollback() {
 		assertThatThrownBy(() -> unit(insert("a")).block(PATIENCE)).isInstanceOf(DataIntegrityViolationException.class);
+		assertOutcome(Status.ROLLED_BACK);
+	}
+
+	@Test
+	void anIoFailureOfSomeoneElsesBeforeCommitIsARollback() {
+		RuntimeException failure = new UncheckedIOException(new IOException());
+		Mono<?> listening = TransactionSynchronizationManager.forCurrentTransaction()
+			.doOnNext((all) -> all.registerSynchronization(new TransactionSynchronization() {
+				@Override
+				public Mono<Void> beforeCommit(boolean readOnly) {
+					return Mono.error(failure);
+				}
+			}));
+		assertThatThrownBy(() -> unit(listening).block(PATIENCE)).isSameAs(failure);
 		assertOutcome(Status.ROLLED_BACK);
 	}
 

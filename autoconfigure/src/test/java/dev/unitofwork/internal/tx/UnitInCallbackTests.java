@@ -11,10 +11,12 @@ import org.junit.jupiter.api.Assumptions;
 import org.junit.jupiter.api.Test;
 
 import org.springframework.transaction.ConfigurableTransactionManager;
+import org.springframework.transaction.PlatformTransactionManager;
 import org.springframework.transaction.TransactionExecution;
 import org.springframework.transaction.TransactionExecutionListener;
 import org.springframework.transaction.support.TransactionSynchronization;
 import org.springframework.transaction.support.TransactionSynchronizationManager;
+import org.springframework.transaction.support.TransactionTemplate;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -24,6 +26,28 @@ import static org.assertj.core.api.Assertions.catchThrowable;
  * A unit begins in a listener or a callback of a transaction.
  */
 class UnitInCallbackTests extends MixedUseFixture {
+
+	@Test
+	void aRollbackThatIsUnderWayMayStillBeAskedFor() {
+		List<Throwable> refusals = new ArrayList<>();
+		new TransactionTemplate(db.bean(PlatformTransactionManager.class)).executeWithoutResult((status) -> {
+			TransactionSynchronizationManager.registerSynchronization(new TransactionSynchronization() {
+				@Override
+				public int getOrder() {
+					return HIGHEST_PRECEDENCE;
+				}
+
+				@Override
+				public void afterCompletion(int outcome) {
+					refusals.add(catchThrowable(db.units.current()::setRollbackOnly));
+				}
+			});
+			write("a");
+			status.setRollbackOnly();
+		});
+		assertThat(refusals).containsOnlyNulls();
+		assertOutcome(false);
+	}
 
 	@Test
 	void aListenerBeforeTheCommitJoinsTheUnitOrStartsOne() {

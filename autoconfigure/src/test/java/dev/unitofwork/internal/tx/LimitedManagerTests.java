@@ -1,5 +1,7 @@
 package dev.unitofwork.internal.tx;
 
+import javax.sql.DataSource;
+
 import dev.unitofwork.Outcome;
 import dev.unitofwork.Units;
 import dev.unitofwork.testing.Apps;
@@ -14,9 +16,9 @@ import org.springframework.transaction.support.TransactionTemplate;
 import static org.assertj.core.api.Assertions.assertThat;
 
 /**
- * A manager that cannot suspend, as JTA's cannot without a {@code TransactionManager}.
+ * A manager that cannot suspend, as JTA's may not, or a data source that can do little.
  */
-class UnsuspendableManagerTests {
+class LimitedManagerTests {
 
 	@Test
 	void theActionsAfterACommitStillRun() {
@@ -26,6 +28,22 @@ class UnsuspendableManagerTests {
 			new TransactionTemplate(manager)
 				.executeWithoutResult((status) -> context.getBean(Units.class).run(told::watch));
 			assertThat(manager.refusals).isPositive();
+			told.assertWas(Outcome.Status.COMMITTED);
+		});
+	}
+
+	@Test
+	void aDataSourceThatRefusesQuestionsSkipsNoStep() {
+		DataSource refusing = new DriverManagerDataSource("jdbc:h2:mem:") {
+			@Override
+			public boolean isWrapperFor(Class<?> type) {
+				throw new UnsupportedOperationException();
+			}
+		};
+		Apps.runner().withBean(JdbcTransactionManager.class, refusing).run((context) -> {
+			Told told = new Told();
+			new TransactionTemplate(context.getBean(JdbcTransactionManager.class))
+				.executeWithoutResult((status) -> context.getBean(Units.class).run(told::watch));
 			told.assertWas(Outcome.Status.COMMITTED);
 		});
 	}
