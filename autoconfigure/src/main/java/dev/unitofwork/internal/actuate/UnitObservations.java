@@ -3,13 +3,16 @@ package dev.unitofwork.internal.actuate;
 import java.util.Locale;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.BiConsumer;
 import java.util.function.Supplier;
 
+import dev.unitofwork.Outcome;
 import dev.unitofwork.Unit;
 import dev.unitofwork.internal.support.Text;
 import dev.unitofwork.internal.unit.UnitObserver;
 import io.micrometer.observation.Observation;
 import io.micrometer.observation.ObservationRegistry;
+import org.jspecify.annotations.Nullable;
 
 import org.springframework.util.function.SingletonSupplier;
 
@@ -31,7 +34,7 @@ public final class UnitObservations implements UnitObserver {
 
 	@Override
 	@SuppressWarnings("MustBeClosedChecker") // closed when the unit ends
-	public End begin(Unit unit, boolean scoped) {
+	public BiConsumer<Outcome.Status, @Nullable Throwable> begin(Unit unit, boolean scoped) {
 		String name = unit.name();
 		boolean known = this.names.contains(name) || (this.names.size() < MAX_NAMES && this.names.add(name));
 		Observation observation = Observation.createNotStarted("unitofwork.unit", this.registry.get())

@@ -26,7 +26,7 @@ import org.springframework.util.StringUtils;
 /**
  * Gives each bean that asks a registry of its own, which closes when that bean is gone.
  */
-public final class BeanRegistries implements CreationTracker.Listener, DisposableBean {
+public final class BeanRegistries implements DisposableBean {
 
 	private static final String SUFFIX = "#disposalRegistry";
 
@@ -50,7 +50,7 @@ public final class BeanRegistries implements CreationTracker.Listener, Disposabl
 		this.tracker = tracker;
 		this.cleanups = cleanups;
 		this.registries = registries;
-		creations.setListener(this);
+		creations.registries = this;
 	}
 
 	/** Called while the registry bean is created, so the owner is further out. */
@@ -90,8 +90,8 @@ public final class BeanRegistries implements CreationTracker.Listener, Disposabl
 		return ScopedProxyUtils.isScopedTarget(name) ? ScopedProxyUtils.getOriginalBeanName(name) : name;
 	}
 
-	@Override
-	public void injected(BeanCreation creation) {
+	/** The object exists, and has been given all that it asks for. */
+	void injected(BeanCreation creation) {
 		Object owner = creation.instance;
 		if (creation.registry == null || owner == null || creation.adopted || creation.ownership != null) {
 			return;
@@ -148,8 +148,7 @@ public final class BeanRegistries implements CreationTracker.Listener, Disposabl
 				: StringUtils.hasLength(definition.getDestroyMethodName()))));
 	}
 
-	@Override
-	public void ended(BeanCreation creation) {
+	void ended(BeanCreation creation) {
 		Registry registry = creation.registry;
 		if (registry != null && creation.failed) {
 			Optional.ofNullable(creation.ownership)
@@ -157,14 +156,13 @@ public final class BeanRegistries implements CreationTracker.Listener, Disposabl
 		}
 		else if (registry != null && creation.ownership == null && !creation.adopted
 				&& this.beans.containsSingleton(creation.name)) {
-			// Made before the post-processors were, or a factory bean that asked for its
-			// product.
+			// Made before the post-processors, or a factory bean that asked later.
 			contain(creation.name, () -> true, registry::closeAndLog);
 		}
 	}
 
-	@Override
-	public void keptForGood(Object object) {
+	/** The object turns out to be a test, whose statics may outlive it. */
+	void keptForGood(Object object) {
 		Optional.ofNullable(this.ownerships.of(object)).ifPresent(BeanOwnerships.Ownership::keepForGood);
 	}
 

@@ -1,7 +1,9 @@
 package dev.unitofwork.internal.beans;
 
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 
@@ -34,8 +36,8 @@ public final class CreationTracker
 
 	private final ThreadLocal<@Nullable BeanCreation> top = new ThreadLocal<>();
 
-	private volatile Listener listener = new Listener() {
-	};
+	/** Is told how creations go, once it exists. */
+	volatile @Nullable BeanRegistries registries;
 
 	@Override
 	public void postProcessBeanFactory(ConfigurableListableBeanFactory beanFactory) {
@@ -68,7 +70,7 @@ public final class CreationTracker
 	void populated(Object bean) {
 		BeanCreation own = find((creation) -> creation.instance == bean);
 		if (own != null) {
-			this.listener.injected(own);
+			tell((listener) -> listener.injected(own));
 			pop(own);
 		}
 	}
@@ -123,7 +125,7 @@ public final class CreationTracker
 			creation.instance = bean;
 		}
 		else if (beanName.endsWith(AutowireCapableBeanFactory.ORIGINAL_INSTANCE_SUFFIX)) {
-			this.listener.keptForGood(bean);
+			tell((listener) -> listener.keptForGood(bean));
 		}
 		return bean;
 	}
@@ -133,7 +135,7 @@ public final class CreationTracker
 	public Object postProcessAfterInitialization(Object bean, String beanName) {
 		BeanCreation creation = currentBean();
 		if (creation != null && creation.instance != null && creation.name.equals(beanName)) {
-			this.listener.injected(creation);
+			tell((listener) -> listener.injected(creation));
 		}
 		return bean;
 	}
@@ -147,8 +149,8 @@ public final class CreationTracker
 		return currentBean();
 	}
 
-	void setListener(Listener listener) {
-		this.listener = listener;
+	private void tell(Consumer<BeanRegistries> event) {
+		Optional.ofNullable(this.registries).ifPresent(event);
 	}
 
 	/** Gets a new bean, whose registry the caller will close. */
@@ -186,23 +188,7 @@ public final class CreationTracker
 
 	private void end(BeanCreation creation) {
 		creation.ended = true;
-		this.listener.ended(creation);
-	}
-
-	/** Hears how creations go. */
-	interface Listener {
-
-		/** The object exists, and has been given all that it asks for. */
-		default void injected(BeanCreation creation) {
-		}
-
-		default void ended(BeanCreation creation) {
-		}
-
-		/** The object turns out to be a test, whose statics may outlive it. */
-		default void keptForGood(Object object) {
-		}
-
+		tell((listener) -> listener.ended(creation));
 	}
 
 	private final class Step implements StartupStep {

@@ -50,8 +50,7 @@ public final class ShutdownLifecycle implements SmartLifecycle, DisposableBean, 
 
 	@Override
 	public void stop() {
-		// A context that is merely stopped may start again, so this stays
-		// ready for its close.
+		// A context that is merely stopped may start again, and close later.
 		if (this.context.isClosed()) {
 			this.running = false;
 			this.shutdown.awaitUnits();

@@ -38,12 +38,8 @@ public class JdbcDatabase implements TransactionDatabase {
 
 	private final @Nullable DataSource dataSource;
 
-	JdbcDatabase(@Nullable DataSource dataSource) {
+	public JdbcDatabase(@Nullable DataSource dataSource) {
 		this.dataSource = dataSource;
-	}
-
-	public static TransactionDatabase of(DataSource dataSource) {
-		return new JdbcDatabase(dataSource);
 	}
 
 	/** Whether two statuses are known to be of one transaction on a JDBC connection. */

@@ -74,8 +74,7 @@ public final class DefaultStagedDirectories
 
 	@Override
 	public StagedDirectory open(Path root) {
-		// Not under the lock: it runs the application's migrations, which may open one
-		// too.
+		// Not under the lock: it runs migrations, which may open a directory too.
 		if (!this.closed) {
 			this.log.initialize();
 		}

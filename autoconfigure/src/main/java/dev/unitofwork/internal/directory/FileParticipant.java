@@ -108,8 +108,7 @@ final class FileParticipant implements Participant {
 
 			@Override
 			public void rollback() {
-				// Being last it is undone first, so the paths are free for the other
-				// undos.
+				// Undone first, which frees the paths for the other undos.
 				FileParticipant.this.rollback();
 			}
 

@@ -12,6 +12,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.Collectors;
 
+import dev.unitofwork.Body;
 import dev.unitofwork.internal.journal.Journal;
 import dev.unitofwork.internal.journal.JournalRecord;
 import dev.unitofwork.internal.recovery.DirectorySettings;
@@ -36,10 +37,10 @@ record PathLocks(Path root, Journal journal, Recovery recovery, Collection<Stage
 
 	/** Moves a draft into the journal, once no record overlaps it. */
 	void claim(String id, JournalRecord record, Path draft) throws IOException {
-		whenClear(this.journal.claim(id, record, draft), () -> {
+		whenClear(this.journal.claim(id, record, draft), (journal) -> {
 			// Looks first, so that its draft is not in the way of others who wait.
-			Optional<Journal.Conflict> conflict = this.journal.glance(record::overlap, Set.of());
-			return conflict.isPresent() ? conflict : this.journal.claim(id, record, draft);
+			Optional<Journal.Conflict> conflict = journal.glance(record::overlap, Set.of());
+			return conflict.isPresent() ? conflict : journal.claim(id, record, draft);
 		});
 	}
 
@@ -49,15 +50,17 @@ record PathLocks(Path root, Journal journal, Recovery recovery, Collection<Stage
 			.filter((commit) -> Thread.currentThread().equals(commit.committer) && !commit.isDecided())
 			.map((commit) -> commit.id)
 			.collect(Collectors.toSet());
-		Attempt look = () -> this.journal.glance((record) -> record.changeOf(name), undecided);
-		whenClear(look.run(), look);
+		Body<Journal, Optional<Journal.Conflict>, IOException> look = (journal) -> journal
+			.glance((record) -> record.changeOf(name), undecided);
+		whenClear(look.call(this.journal), look);
 	}
 
-	private void whenClear(Optional<Journal.Conflict> first, Attempt again) throws IOException {
+	private void whenClear(Optional<Journal.Conflict> first,
+			Body<Journal, Optional<Journal.Conflict>, IOException> again) throws IOException {
 		long start = System.nanoTime();
 		long pause = MIN_PAUSE_NANOS;
 		boolean late = false;
-		for (Optional<Journal.Conflict> conflict = first; conflict.isPresent(); conflict = again.run()) {
+		for (Optional<Journal.Conflict> conflict = first; conflict.isPresent(); conflict = again.call(this.journal)) {
 			String holder = Text.quote(conflict.get().path()) + " in " + this.root + " is held by the commit "
 					+ conflict.get().id();
 			if (late) {
@@ -90,14 +93,6 @@ record PathLocks(Path root, Journal journal, Recovery recovery, Collection<Stage
 		if (reason != null) {
 			throw new IOException(holder + ", which is unsettled: " + reason);
 		}
-	}
-
-	@FunctionalInterface
-	private interface Attempt {
-
-		/** Returns what was in the way, if anything. */
-		Optional<Journal.Conflict> run() throws IOException;
-
 	}
 
 }

@@ -119,8 +119,7 @@ record Sql(Connection connection) {
 	private DataAccessException translate(SQLException failure) {
 		DataAccessException known = new SQLExceptionSubclassTranslator().translate(TASK, null, failure);
 		if (known == null) {
-			// SQL Server has states of its own. SQLite has none, and Spring lacks its
-			// codes.
+			// SQL Server has states of its own, and SQLite has none.
 			known = byErrorCode().translate(TASK, null, failure);
 		}
 		return (known != null) ? known : new UncategorizedSQLException(TASK, null, failure);

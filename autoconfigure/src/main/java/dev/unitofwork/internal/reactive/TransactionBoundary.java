@@ -47,8 +47,7 @@ final class TransactionBoundary extends ReactiveBoundary {
 		UnitOptions options = this.units.options();
 
 		return TransactionSynchronizationManager.forCurrentTransaction().flatMap((synchronizations) -> {
-			// A unit that ends with the running transaction is among
-			// its synchronizations.
+			// A unit in the running transaction is among its synchronizations.
 			ReactiveUnitTransaction tied = ReactiveUnitTransaction.among(synchronizations, this.manager);
 			if (tied != null && tied.unit().isRunning()) {
 				return Mono.just(join(tied.unit()));

@@ -81,8 +81,7 @@ public final class Recovery {
 	 * @return why that failed, or {@code null} if there is still hope
 	 */
 	public @Nullable String clear(String id, boolean wait) throws IOException {
-		// If it is taken, recovery is at work already, and the caller
-		// must mind its timeout.
+		// If recovery is at work already, the caller must mind its timeout.
 		if (!this.lock.tryLock()) {
 			return null;
 		}

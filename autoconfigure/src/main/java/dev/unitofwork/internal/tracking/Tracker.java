@@ -123,7 +123,7 @@ public final class Tracker implements UnitMonitor {
 		LeakReporter.Sweep sweep = this.leaks.new Sweep();
 		forEach(Lifetime::isShort, (handle) -> {
 			if (handle.isOverdue() && handle.markReported()) {
-				increment(Counter.OVERDUE_HANDLES);
+				this.counts.incrementAndGet(Counter.OVERDUE_HANDLES.ordinal());
 				sweep.add(handle);
 			}
 		});
@@ -131,7 +131,7 @@ public final class Tracker implements UnitMonitor {
 	}
 
 	void dropped(Registry registry, @Nullable List<StackTraceElement> origin) {
-		increment(Counter.DROPPED_REGISTRIES);
+		this.counts.incrementAndGet(Counter.DROPPED_REGISTRIES.ordinal());
 		this.leaks.dropped(registry, origin);
 	}
 
@@ -142,10 +142,6 @@ public final class Tracker implements UnitMonitor {
 
 	public long count(Counter counter) {
 		return this.counts.get(counter.ordinal());
-	}
-
-	private void increment(Counter counter) {
-		this.counts.incrementAndGet(counter.ordinal());
 	}
 
 	@Override
@@ -175,7 +171,7 @@ public final class Tracker implements UnitMonitor {
 
 	@Override
 	public void releaseFailed() {
-		increment(Counter.RELEASE_FAILURES);
+		this.counts.incrementAndGet(Counter.RELEASE_FAILURES.ordinal());
 	}
 
 	@Override
@@ -185,7 +181,7 @@ public final class Tracker implements UnitMonitor {
 
 	@Override
 	public void unreported(Registry owner, Throwable failure) {
-		increment(Counter.UNREPORTED_FAILURES);
+		this.counts.incrementAndGet(Counter.UNREPORTED_FAILURES.ordinal());
 		this.logger.log(Level.ERROR, "A step failed at the end of " + owner.describe(), failure);
 	}
 
@@ -212,7 +208,7 @@ public final class Tracker implements UnitMonitor {
 
 	@Override
 	public void failedAfterCommit() {
-		increment(Counter.AFTER_COMMIT_FAILURES);
+		this.counts.incrementAndGet(Counter.AFTER_COMMIT_FAILURES.ordinal());
 	}
 
 	@Override

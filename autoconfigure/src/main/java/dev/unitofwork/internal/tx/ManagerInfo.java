@@ -29,7 +29,7 @@ record ManagerInfo(PlatformTransactionManager delegate, @Nullable Object key, Tr
 		Object key = (manager instanceof ResourceTransactionManager resources) ? resources.getResourceFactory() : null;
 		TransactionDatabase database = TransactionDatabase.JPA ? JpaDatabase.of(manager, key) : null;
 		if (database == null && TransactionDatabase.JDBC && key instanceof DataSource dataSource) {
-			database = JdbcDatabase.of(dataSource);
+			database = new JdbcDatabase(dataSource);
 		}
 		return new ManagerInfo(manager, key, (database != null) ? database : TransactionDatabase.OPAQUE);
 	}

@@ -69,8 +69,7 @@ public final class TransactionalRules implements TransactionRules {
 				"its noRollbackFor would have no effect", "Remove it, and list those exceptions in commitOn");
 		refuseIf(!options.commitOn().isEmpty() && mayRollBack(other, options.commitOn()),
 				"it would roll back for exceptions in commitOn", "Remove it from the method and its class");
-		// A method's own annotation usually means "this one writes", and JPA
-		// drops writes silently.
+		// An annotated method usually writes, and JPA would drop that silently.
 		boolean inherited = onMethod && !AnnotatedElementUtils.hasAnnotation(method, Transactional.class);
 		refuseIf(other.isReadOnly() && !options.readOnly() && inherited, "its class makes the method read-only",
 				"Add a plain @Transactional to the method if it writes, or else set readOnly = true on @UnitOfWork");

@@ -36,7 +36,7 @@ public final class DefaultUnit extends ForwardingRegistry implements Unit {
 	private @Nullable Verdict verdict;
 
 	/** How many calls have joined the outermost one, or the foreign transaction. */
-	private volatile int joined;
+	volatile int joined;
 
 	/** The depth of the innermost call that can roll back on its own; 0 if none can. */
 	private int boundary;
@@ -90,10 +90,6 @@ public final class DefaultUnit extends ForwardingRegistry implements Unit {
 
 	public boolean hasSteps() {
 		return this.steps != null;
-	}
-
-	boolean hasJoinedCalls() {
-		return this.joined > 0;
 	}
 
 	@Override

@@ -139,8 +139,7 @@ public final class DefaultUnits implements Units {
 			boolean served = top.unit.endingThread() == null || this.strategy.isServedBy(top.unit.transaction());
 			return (served && top.unit.isRunning()) ? top.unit : null;
 		}
-		// With two managers, the unit that has this call's transaction may lie further
-		// out.
+		// With two managers, the unit of this call's transaction may lie further out.
 		for (CallFrame frame = top; frame != null; frame = frame.outer) {
 			if (this.strategy.isServedBy(frame.unit.transaction())) {
 				return frame.unit.isRunning() ? frame.unit : null;

@@ -45,8 +45,7 @@ final class JoinedCall extends UnitCall {
 		if (reason != null) {
 			this.unit.preventCommit(reason);
 		}
-		// The reason alone stops the commit: unlike the manager's flag, it knows the
-		// cause.
+		// The reason stops the commit. Unlike the manager's flag, it has a cause.
 		Throwable failure = Failures.attempt(this.part::commit);
 		return (failure != null) ? Failures.combine(result, failure) : result;
 	}

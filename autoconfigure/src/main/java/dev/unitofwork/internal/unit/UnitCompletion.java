@@ -1,6 +1,7 @@
 package dev.unitofwork.internal.unit;
 
 import java.util.Objects;
+import java.util.function.BiConsumer;
 
 import dev.unitofwork.Action;
 import dev.unitofwork.Outcome;
@@ -24,7 +25,7 @@ public final class UnitCompletion extends UnitCall {
 	/** Its place on a thread's stack, unless it is asynchronous. */
 	@Nullable CallFrame frame;
 
-	private UnitObserver.@Nullable End observed;
+	private @Nullable BiConsumer<Outcome.Status, @Nullable Throwable> observed;
 
 	private Evidence.Answer answer = Evidence.Answer.NONE;
 
@@ -114,7 +115,7 @@ public final class UnitCompletion extends UnitCall {
 			throw this.result.requestedRollback();
 		}
 		RollbackReason reason = this.unit.rollbackReason();
-		if (reason == null && this.unit.hasJoinedCalls()) {
+		if (reason == null && this.unit.joined > 0) {
 			reason = new RollbackReason("a call in it was still open", null, true);
 		}
 		reason = (reason == null && !this.unit.transaction().isForeign()) ? timedOut() : reason;
@@ -213,9 +214,9 @@ public final class UnitCompletion extends UnitCall {
 		}
 		Throwable failure = this.result.failure();
 		this.monitor.ended(this.unit, outcome.status(), failure);
-		UnitObserver.End observer = this.observed;
+		BiConsumer<Outcome.Status, @Nullable Throwable> observer = this.observed;
 		if (observer != null) {
-			Failures.attempt(() -> observer.ended(outcome.status(), failure), this.unit::logFailure);
+			Failures.attempt(() -> observer.accept(outcome.status(), failure), this.unit::logFailure);
 		}
 		return failure;
 	}

@@ -1,5 +1,7 @@
 package dev.unitofwork.internal.unit;
 
+import java.util.function.BiConsumer;
+
 import dev.unitofwork.Outcome;
 import dev.unitofwork.Unit;
 import org.jspecify.annotations.Nullable;
@@ -18,14 +20,6 @@ public interface UnitObserver {
 	 * earlier
 	 * @return what to tell of the end, if anything
 	 */
-	@Nullable End begin(Unit unit, boolean scoped);
-
-	/** Is told how a unit ended. */
-	@FunctionalInterface
-	interface End {
-
-		void ended(Outcome.Status status, @Nullable Throwable failure);
-
-	}
+	@Nullable BiConsumer<Outcome.Status, @Nullable Throwable> begin(Unit unit, boolean scoped);
 
 }
