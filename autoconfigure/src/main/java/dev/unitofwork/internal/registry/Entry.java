@@ -94,7 +94,9 @@ class Entry<T extends @Nullable Object> implements Handle<T> {
 	void close(Outcome outcome, Consumer<Throwable> failures) {
 		if (locked(Entry::claimEarly)) {
 			release(outcome, failures);
-			this.owner.entries.retire(this, HandleState.CLOSED_EARLY);
+			synchronized (this.owner.entries.guard) {
+				this.owner.entries.retire(this, HandleState.CLOSED_EARLY);
+			}
 		}
 	}
 
@@ -208,7 +210,7 @@ class Entry<T extends @Nullable Object> implements Handle<T> {
 	final <R extends @Nullable Object> R locked(Function<Entry<T>, R> operation) {
 		while (true) {
 			Registry seen = this.owner;
-			synchronized (seen.entries) {
+			synchronized (seen.entries.guard) {
 				if (seen == this.owner) {
 					return operation.apply(this);
 				}

@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The entries of a registry, oldest to newest, with constant-time removal and look-up.
- * Its monitor guards the list and its entries, and no user code runs under it.
+ * The monitor of its guard covers the list and its entries. No user code runs under it.
  */
 final class EntryList {
 
@@ -23,6 +23,8 @@ final class EntryList {
 	private static final int SMALL = 8;
 
 	private static final int CHUNK = 1024;
+
+	final Object guard;
 
 	private @Nullable Entry<?> newest;
 
@@ -32,6 +34,10 @@ final class EntryList {
 
 	/** What only some registries need, kept apart so that the others stay small. */
 	private @Nullable Indexes indexes;
+
+	EntryList(@Nullable Object guard) {
+		this.guard = (guard != null) ? guard : this;
+	}
 
 	int size() {
 		return this.size;
@@ -54,16 +60,18 @@ final class EntryList {
 		return null;
 	}
 
-	synchronized boolean holdsForAnotherThread() {
-		Entry<?> entry = this.newest;
-		while (entry != null && !entry.isBoundElsewhere()) {
-			entry = entry.older;
+	boolean holdsForAnotherThread() {
+		synchronized (this.guard) {
+			Entry<?> entry = this.newest;
+			while (entry != null && !entry.isBoundElsewhere()) {
+				entry = entry.older;
+			}
+			return entry != null;
 		}
-		return entry != null;
 	}
 
 	/** Returns the position that the next entry will get. */
-	synchronized int position() {
+	int position() {
 		return this.positions;
 	}
 
@@ -85,17 +93,11 @@ final class EntryList {
 	}
 
 	/** Takes an entry out for good, and lets go of all that it refers to. */
-	synchronized void retire(Entry<?> entry, HandleState ending) {
+	void retire(Entry<?> entry, HandleState ending) {
 		unlink(entry);
 		entry.state = ending;
 		entry.value = null;
 		entry.resource = null;
-	}
-
-	synchronized @Nullable Entry<?> retireAndClaimNewest(Entry<?> entry, HandleState ending,
-			Registry.@Nullable Range range) {
-		retire(entry, ending);
-		return claimNewest(range);
 	}
 
 	void makeNewest(Entry<?> entry) {
@@ -155,8 +157,10 @@ final class EntryList {
 	}
 
 	@SuppressWarnings("unchecked")
-	synchronized <T extends @Nullable Object> SharedValue<T> sharedValueOf(Resource<T> resource) {
-		return (SharedValue<T>) indexes().shared.computeIfAbsent(resource, (key) -> new SharedValue<>());
+	<T extends @Nullable Object> SharedValue<T> sharedValueOf(Resource<T> resource) {
+		synchronized (this.guard) {
+			return (SharedValue<T>) indexes().shared.computeIfAbsent(resource, (key) -> new SharedValue<>());
+		}
 	}
 
 	/**
@@ -174,15 +178,17 @@ final class EntryList {
 		}
 	}
 
-	private synchronized boolean nextChunk(boolean first, List<Entry<?>> chunk) {
-		Entry<?> entry = first ? this.newest : indexes().cursor;
-		for (; entry != null && chunk.size() < CHUNK; entry = entry.older) {
-			chunk.add(entry);
+	private boolean nextChunk(boolean first, List<Entry<?>> chunk) {
+		synchronized (this.guard) {
+			Entry<?> entry = first ? this.newest : indexes().cursor;
+			for (; entry != null && chunk.size() < CHUNK; entry = entry.older) {
+				chunk.add(entry);
+			}
+			if (entry != null || !first) {
+				indexes().cursor = entry;
+			}
+			return entry != null;
 		}
-		if (entry != null || !first) {
-			indexes().cursor = entry;
-		}
-		return entry != null;
 	}
 
 	private Indexes indexes() {

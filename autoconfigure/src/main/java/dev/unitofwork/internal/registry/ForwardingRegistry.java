@@ -1,6 +1,7 @@
 package dev.unitofwork.internal.registry;
 
 import java.util.Optional;
+import java.util.function.Supplier;
 
 import dev.unitofwork.Action;
 import dev.unitofwork.Body;
@@ -19,6 +20,11 @@ public abstract class ForwardingRegistry implements DisposalRegistry {
 
 	protected ForwardingRegistry(Registry registry) {
 		this.registry = registry;
+	}
+
+	/** Creates a unit's registry, which this object's monitor guards. */
+	protected ForwardingRegistry(HandleMonitor monitor, Supplier<String> name, @Nullable Thread endingThread) {
+		this.registry = new Registry(monitor, Lifetime.UNIT, name, endingThread, this);
 	}
 
 	public final Registry registry() {

@@ -2,6 +2,7 @@ package dev.unitofwork.internal.registry;
 
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 
@@ -30,8 +31,7 @@ public final class Registry implements DisposalRegistry {
 
 	final HandleMonitor monitor;
 
-	/** Its monitor guards the registry. */
-	final EntryList entries = new EntryList();
+	final EntryList entries;
 
 	private final Lifetime lifetime;
 
@@ -47,8 +47,11 @@ public final class Registry implements DisposalRegistry {
 	 * Creates a registry.
 	 * @param name asked each time, as a request learns its route late
 	 * @param endingThread the one thread on which it ends, if there is such a thread
+	 * @param guard an owner whose monitor guards it too, so that one lock serves both
 	 */
-	public Registry(HandleMonitor monitor, Lifetime lifetime, Supplier<String> name, @Nullable Thread endingThread) {
+	public Registry(HandleMonitor monitor, Lifetime lifetime, Supplier<String> name, @Nullable Thread endingThread,
+			@Nullable Object guard) {
+		this.entries = new EntryList(guard);
 		this.monitor = monitor;
 		this.lifetime = lifetime;
 		this.name = name;
@@ -64,7 +67,7 @@ public final class Registry implements DisposalRegistry {
 	}
 
 	public boolean isClosed() {
-		synchronized (this.entries) {
+		synchronized (this.entries.guard) {
 			return this.closed;
 		}
 	}
@@ -73,7 +76,7 @@ public final class Registry implements DisposalRegistry {
 		return this.entries.size();
 	}
 
-	/** Returns the position that the next handle will get. */
+	/** Returns the position of the next handle, to an owner that holds the monitor. */
 	public int position() {
 		return this.entries.position();
 	}
@@ -112,7 +115,7 @@ public final class Registry implements DisposalRegistry {
 	public <T extends @Nullable Object> Handle<T> lazy(Resource<T> resource) {
 		requireReleasableBy(Thread.currentThread(), resource);
 		Entry<T> entry = new LazyEntry<>(this, resource);
-		synchronized (this.entries) {
+		synchronized (this.entries.guard) {
 			requireRoom(entry.name);
 			this.entries.link(entry);
 		}
@@ -150,7 +153,7 @@ public final class Registry implements DisposalRegistry {
 	@Override
 	@SuppressWarnings("unchecked")
 	public <T> Optional<Handle<T>> find(long id, Class<T> type) {
-		synchronized (this.entries) {
+		synchronized (this.entries.guard) {
 			Entry<?> entry = this.entries.byId(id);
 			return (entry != null && entry.state == HandleState.OPEN && type.isInstance(entry.value))
 					? Optional.of((Handle<T>) entry) : Optional.empty();
@@ -160,13 +163,13 @@ public final class Registry implements DisposalRegistry {
 	@Override
 	public ManualRegistry child(String name) {
 		String path = name() + " > " + name;
-		Registry child = new Registry(this.monitor, this.lifetime, () -> path, this.endingThread);
+		Registry child = new Registry(this.monitor, this.lifetime, () -> path, this.endingThread, null);
 		child.parent = this;
 		return new ChildRegistry(child, open(Resource.withOutcome(name, () -> child, Registry::close)));
 	}
 
 	private <T extends @Nullable Object> Entry<T> acquireAndAdd(Resource<T> resource) {
-		synchronized (this.entries) {
+		synchronized (this.entries.guard) {
 			requireRoom(resource.name());
 		}
 		return add(acquire(resource));
@@ -192,7 +195,7 @@ public final class Registry implements DisposalRegistry {
 	/** Takes an entry whose value is open, or releases that value and throws. */
 	private <T extends @Nullable Object> Entry<T> add(Entry<T> entry) {
 		try {
-			synchronized (this.entries) {
+			synchronized (this.entries.guard) {
 				if (entry.resource != null || entry.value == null || !this.entries.isRegistered(entry.value)) {
 					requireRoom(entry.name);
 					this.entries.link(entry);
@@ -212,7 +215,7 @@ public final class Registry implements DisposalRegistry {
 
 	/** The second half of a move: the caller holds the old owner's monitor. */
 	void takeOver(Entry<?> entry) {
-		synchronized (this.entries) {
+		synchronized (this.entries.guard) {
 			if (entry.owner != this) {
 				requireRoom(entry.name);
 				if (entry.resource != null) {
@@ -248,16 +251,25 @@ public final class Registry implements DisposalRegistry {
 
 	/** Ends the registry. Only the first call does anything. */
 	public void close(Outcome outcome, Consumer<Throwable> failures) {
+		closeIf(() -> true, outcome, failures);
+	}
+
+	/**
+	 * Ends the registry if a condition holds under its monitor, and returns whether it
+	 * did.
+	 */
+	public boolean closeIf(BooleanSupplier condition, Outcome outcome, Consumer<Throwable> failures) {
 		Entry<?> first;
-		synchronized (this.entries) {
-			if (this.closed) {
-				return;
+		synchronized (this.entries.guard) {
+			if (this.closed || !condition.getAsBoolean()) {
+				return false;
 			}
 			this.closed = true;
 			first = this.entries.claimNewest(null);
 		}
 		release(first, null, outcome, failures);
 		this.monitor.closed(this);
+		return true;
 	}
 
 	/** Ends the registry, and throws what its releases threw. */
@@ -280,7 +292,7 @@ public final class Registry implements DisposalRegistry {
 	/** Releases what was added in a range of positions, and stays open. */
 	public void release(Range range, Outcome outcome, Consumer<Throwable> failures) {
 		Entry<?> first;
-		synchronized (this.entries) {
+		synchronized (this.entries.guard) {
 			first = this.entries.claimNewest(range);
 		}
 		release(first, range, outcome, failures);
@@ -292,7 +304,10 @@ public final class Registry implements DisposalRegistry {
 		Entry<?> entry = first;
 		while (entry != null) {
 			entry.release(outcome, failures);
-			entry = this.entries.retireAndClaimNewest(entry, ending, range);
+			synchronized (this.entries.guard) {
+				this.entries.retire(entry, ending);
+				entry = this.entries.claimNewest(range);
+			}
 		}
 	}
 

@@ -81,7 +81,7 @@ public final class Tracker implements UnitMonitor {
 
 	/** Creates a registry, which is listed until it is closed. */
 	public Registry newRegistry(Lifetime lifetime, Supplier<String> name) {
-		Registry registry = new Registry(this, lifetime, name, null);
+		Registry registry = new Registry(this, lifetime, name, null, null);
 		this.others.add(registry);
 		return registry;
 	}

@@ -12,7 +12,6 @@ import dev.unitofwork.Participant;
 import dev.unitofwork.Unit;
 import dev.unitofwork.UnitOptions;
 import dev.unitofwork.internal.registry.ForwardingRegistry;
-import dev.unitofwork.internal.registry.Lifetime;
 import dev.unitofwork.internal.registry.Registry;
 import dev.unitofwork.internal.support.Failures;
 import org.jspecify.annotations.Nullable;
@@ -49,7 +48,7 @@ public final class DefaultUnit extends ForwardingRegistry implements Unit {
 	private volatile Evidence.@Nullable PartialCommit partialCommit;
 
 	DefaultUnit(UnitMonitor monitor, UnitOptions options, boolean async) {
-		super(new Registry(monitor, Lifetime.UNIT, options::name, async ? null : Thread.currentThread()));
+		super(monitor, options::name, async ? null : Thread.currentThread());
 		this.async = async;
 	}
 
@@ -263,8 +262,8 @@ public final class DefaultUnit extends ForwardingRegistry implements Unit {
 		this.state = (next.compareTo(this.state) > 0) ? next : this.state;
 	}
 
-	/** Passes all states under one lock, if no step is to run and nothing objects. */
-	synchronized boolean commitIfTrivial() {
+	/** Passes all states, if no step is to run and nothing objects. Needs the monitor. */
+	boolean commitIfTrivial() {
 		boolean trivial = this.steps == null && this.rollbackReason == null && this.requestedAt == 0
 				&& this.joined == 0;
 		if (trivial) {

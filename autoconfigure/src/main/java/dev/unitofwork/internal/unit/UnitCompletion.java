@@ -53,9 +53,9 @@ public final class UnitCompletion extends UnitCall {
 		try {
 			UnitTransaction transaction = this.unit.transaction();
 			if (thrown == null && transaction == UnitTransaction.NONE && this.options.timeout() == null
-					&& this.unit.commitIfTrivial()) {
-				this.result.committed();
-				return release();
+					&& !this.strategy.isActive()
+					&& this.unit.registry().closeIf(this.unit::commitIfTrivial, UnitResult.COMMITTED, this.result)) {
+				return ended(Outcome.Status.COMMITTED);
 			}
 			Throwable refusal = endBody(thrown);
 			if (refusal != null) {
@@ -198,10 +198,7 @@ public final class UnitCompletion extends UnitCall {
 		for (Action step = this.unit.nextOrEnded(); step != null; step = this.unit.nextOrEnded()) {
 			runWithoutTransaction(step);
 		}
-		return release();
-	}
 
-	private @Nullable Throwable release() {
 		Outcome outcome = this.result.outcome();
 		UnitTransaction transaction = this.unit.transaction();
 		Registry handles = this.unit.registry();
@@ -212,11 +209,15 @@ public final class UnitCompletion extends UnitCall {
 		else {
 			handles.close(outcome, this.result);
 		}
+		return ended(outcome.status());
+	}
+
+	private @Nullable Throwable ended(Outcome.Status status) {
 		Throwable failure = this.result.failure();
-		this.monitor.ended(this.unit, outcome.status(), failure);
+		this.monitor.ended(this.unit, status, failure);
 		BiConsumer<Outcome.Status, @Nullable Throwable> observer = this.observed;
 		if (observer != null) {
-			Failures.attempt(() -> observer.accept(outcome.status(), failure), this.unit::logFailure);
+			Failures.attempt(() -> observer.accept(status, failure), this.unit::logFailure);
 		}
 		return failure;
 	}

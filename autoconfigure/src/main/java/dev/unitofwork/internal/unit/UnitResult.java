@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class UnitResult implements Consumer<Throwable> {
 
-	private static final Outcome COMMITTED = new Outcome(Outcome.Status.COMMITTED, null);
+	static final Outcome COMMITTED = new Outcome(Outcome.Status.COMMITTED, null);
 
 	private final DefaultUnit unit;
 
