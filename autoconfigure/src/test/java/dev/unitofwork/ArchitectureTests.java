@@ -82,7 +82,7 @@ class ArchitectureTests {
 		SlicesRuleDefinition.slices().matching(ROOT + ".internal.(*)").should().beFreeOfCycles().check(CLASSES);
 		assertThat(CLASSES.getPackage(ROOT + ".internal").getSubpackages()).isNotEmpty()
 			.allSatisfy((each) -> assertThat(each.getClasses())
-				.filteredOn((type) -> type.isTopLevelClass() && !type.getSimpleName().equals("package-info"))
+				.filteredOn((type) -> type.isTopLevelClass() && !type.isArray() && !type.getSimpleName().equals("package-info"))
 				.hasSizeLessThanOrEqualTo(20));
 	}
 
