@@ -5,7 +5,6 @@ import java.sql.SQLException;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
-import java.util.regex.Pattern;
 
 import javax.sql.DataSource;
 
@@ -19,9 +18,6 @@ import org.apache.commons.logging.LogFactory;
  * Creates the commit table at the start, and warns of what would break its promise.
  */
 final class CommitSchema {
-
-	private static final Pattern EMBEDDED = Pattern
-		.compile("jdbc:(h2|hsqldb|derby):(?!tcp:|ssl:|hsqls?:|https?:|//).*");
 
 	private static final Log logger = LogFactory.getLog(CommitSchema.class);
 
@@ -87,8 +83,7 @@ final class CommitSchema {
 		if (table.exists()) {
 			return true;
 		}
-		boolean wanted = this.when == InitializeSchema.ALWAYS || (this.when == InitializeSchema.EMBEDDED
-				&& EMBEDDED.matcher(String.valueOf(connection.getMetaData().getURL())).matches());
+		boolean wanted = this.when.appliesTo(connection);
 		if (wanted) {
 			table.create();
 		}

@@ -1,7 +1,6 @@
 package dev.unitofwork.internal.jdbc;
 
 import java.sql.SQLException;
-import java.sql.Statement;
 import java.util.Collection;
 import java.util.List;
 
@@ -9,11 +8,11 @@ import dev.unitofwork.internal.support.Text;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One commit table, on a connection that no transaction of the application uses. Where
- * the database allows, each statement names its namespace, so that nothing that the
- * connection was set to can lead elsewhere.
+ * One commit table, on one connection. It alone answers "did this commit?", for files and
+ * for actions. Where the database allows, each statement names its namespace, so that
+ * nothing that the connection was set to can lead elsewhere.
  */
-final class CommitTable {
+public final class CommitTable {
 
 	static final String DDL = "CREATE TABLE unitofwork_commit "
 			+ "(id VARCHAR(64) NOT NULL PRIMARY KEY, process_id VARCHAR(64) NOT NULL)";
@@ -22,6 +21,8 @@ final class CommitTable {
 			+ "dev/unitofwork/schema-<platform>.sql to your migrations, or run: " + DDL;
 
 	static final String COLUMNS = " (id, process_id) VALUES (?, ?)";
+
+	static final String KEY = "id";
 
 	private static final String PROBE = "probe";
 
@@ -73,40 +74,20 @@ final class CommitTable {
 		return "The table unitofwork_commit cannot show what was committed, as " + flaw + ". Make it as in: " + DDL;
 	}
 
-	boolean exists() throws SQLException {
-		try {
-			this.sql.query("SELECT id FROM " + this.table + " WHERE 1 = 0");
-			return true;
-		}
-		catch (SQLException ex) {
-			this.sql.connection().rollback();
-			if (this.sql.isMissingObject(ex)) {
-				return false;
-			}
-			throw ex;
-		}
+	public boolean exists() throws SQLException {
+		return this.sql.exists(this.table);
 	}
 
 	boolean isStandIn() {
 		return this.inPlaceOf != null;
 	}
 
-	void create() throws SQLException {
-		try (Statement statement = this.sql.connection().createStatement()) {
-			statement.execute(DDL.replace(Dialect.TABLE, this.table) + this.dialect.tableOptions());
-			this.sql.connection().commit();
-		}
-		catch (SQLException ex) {
-			this.sql.connection().rollback();
-			// Another instance may have been faster.
-			if (!exists()) {
-				throw ex;
-			}
-		}
+	public void create() throws SQLException {
+		this.sql.create(this.table, List.of(DDL.replace(Dialect.TABLE, this.table) + this.dialect.tableOptions()));
 	}
 
-	void requireFit() throws SQLException {
-		String flaw = this.checked ? null : this.dialect.flawOf(this.sql, this.namespace);
+	public void requireFit() throws SQLException {
+		String flaw = this.checked ? null : this.dialect.flawOf(this.sql, this.namespace, Dialect.TABLE, KEY);
 		if (flaw != null) {
 			throw new SQLException(unfit(flaw));
 		}
@@ -116,14 +97,15 @@ final class CommitTable {
 	/**
 	 * Tells whether a row was committed. A query would miss a commit that is in flight,
 	 * but an insert of its key waits for it. Either answer is then put to a second test.
+	 * It rolls back, so it is not for a transaction of the application.
 	 */
-	boolean hasRow(String id) throws SQLException {
+	public boolean hasRow(String id, int patienceSeconds) throws SQLException {
 		try {
 			requireFit();
-			SQLException violation = probe(id);
+			SQLException violation = probe(id, patienceSeconds);
 			if (violation == null) {
-				if (probe(id) == null) {
-					throw new SQLException(unfit(Dialect.NO_KEY));
+				if (probe(id, patienceSeconds) == null) {
+					throw new SQLException(unfit(Dialect.lacksKey(KEY)));
 				}
 				if (this.inPlaceOf != null) {
 					throw new SQLException(
@@ -147,9 +129,9 @@ final class CommitTable {
 		}
 	}
 
-	private @Nullable SQLException probe(String id) throws SQLException {
+	private @Nullable SQLException probe(String id, int patienceSeconds) throws SQLException {
 		try {
-			this.sql.update("INSERT INTO " + this.table + COLUMNS, List.of(List.of(id, PROBE)));
+			this.sql.update("INSERT INTO " + this.table + COLUMNS, List.of(List.of(id, PROBE)), patienceSeconds);
 			return null;
 		}
 		catch (SQLException ex) {
@@ -160,13 +142,33 @@ final class CommitTable {
 		}
 	}
 
+	/** Writes a row in the connection's transaction. */
+	public void insert(String id, String owner) throws SQLException {
+		this.sql.execute("INSERT INTO " + this.table + COLUMNS, id, owner);
+	}
+
+	/**
+	 * Whether the connection's transaction still has a row. If not, it must roll back.
+	 */
+	public boolean stillHolds(String id) throws SQLException {
+		return this.dialect.stillHolds(this.sql, this.table, id);
+	}
+
+	/**
+	 * Deletes a row in the connection's transaction, and returns whether it was there.
+	 */
+	public boolean remove(String id) throws SQLException {
+		return this.sql.execute("DELETE FROM " + this.table + " WHERE id = ?", id) > 0;
+	}
+
 	List<String> idsOf(String process) throws SQLException {
 		return this.sql.query("SELECT id FROM " + this.table + " WHERE process_id = ?", process);
 	}
 
 	/** By key, as a scan would lock the rows of running units on MySQL. */
 	void delete(Collection<String> ids) throws SQLException {
-		this.sql.update("DELETE FROM " + this.table + " WHERE id = ?", ids.stream().map(List::of).toList());
+		this.sql.update("DELETE FROM " + this.table + " WHERE id = ?", ids.stream().map(List::of).toList(),
+				Sql.PATIENCE_SECONDS);
 		this.sql.connection().commit();
 	}
 

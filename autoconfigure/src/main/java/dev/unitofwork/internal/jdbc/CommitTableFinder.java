@@ -26,7 +26,7 @@ import org.springframework.jdbc.datasource.lookup.AbstractRoutingDataSource;
  * Reaches commit tables, each data source's on one connection. Which table a connection
  * leads to is asked on that very connection, as a pool may hand out any tenant's.
  */
-final class CommitTableFinder {
+public final class CommitTableFinder {
 
 	private final Map<String, Dialect> dialects = new ConcurrentHashMap<>();
 
@@ -54,7 +54,7 @@ final class CommitTableFinder {
 	}
 
 	/** Whether a connection from it could be that of someone's running transaction. */
-	static boolean sharesItsConnection(DataSource dataSource) {
+	public static boolean sharesItsConnection(DataSource dataSource) {
 		return unwrap(dataSource, SingleConnectionDataSource.class) != null;
 	}
 
@@ -62,7 +62,7 @@ final class CommitTableFinder {
 		return unwrap(dataSource, AbstractRoutingDataSource.class) != null;
 	}
 
-	private static <T> @Nullable T unwrap(DataSource dataSource, Class<T> type) {
+	public static <T> @Nullable T unwrap(DataSource dataSource, Class<T> type) {
 		try {
 			return dataSource.isWrapperFor(type) ? dataSource.unwrap(type) : null;
 		}
@@ -124,6 +124,7 @@ final class CommitTableFinder {
 						Visit visit = new Visit(sql, dialect, dialect.names(sql));
 						this.homes.put(visit.names().get(0).toString(), dataSource);
 						work.run(visit);
+						return visit;
 					});
 				}
 			}

@@ -1,6 +1,7 @@
 package dev.unitofwork.internal.jdbc;
 
 import java.util.List;
+import java.util.Optional;
 
 import javax.sql.DataSource;
 
@@ -11,5 +12,10 @@ import javax.sql.DataSource;
 public interface DataSourceLookup {
 
 	List<DataSource> all();
+
+	/** Returns the only one, or else that of the default transaction manager. */
+	default Optional<DataSource> primary() {
+		return all().stream().findFirst();
+	}
 
 }

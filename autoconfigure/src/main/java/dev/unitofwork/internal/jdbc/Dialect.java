@@ -18,8 +18,6 @@ class Dialect {
 
 	static final String TABLE = "unitofwork_commit";
 
-	static final String NO_KEY = "it lacks a primary key on id alone that is checked at once";
-
 	/** The product and its address. */
 	final String server;
 
@@ -65,10 +63,10 @@ class Dialect {
 	}
 
 	/** Returns why a table cannot show what was committed, if it is there and cannot. */
-	@Nullable String flawOf(Sql sql, String namespace) throws SQLException {
+	@Nullable String flawOf(Sql sql, String namespace, String name, String key) throws SQLException {
 		Connection connection = sql.connection();
 		DatabaseMetaData metadata = connection.getMetaData();
-		String table = metadata.storesUpperCaseIdentifiers() ? TABLE.toUpperCase(Locale.ROOT) : TABLE;
+		String table = metadata.storesUpperCaseIdentifiers() ? name.toUpperCase(Locale.ROOT) : name;
 		String schema = qualifies() ? namespace : connection.getSchema();
 		try (ResultSet tables = metadata.getTables(connection.getCatalog(), schema, table, null)) {
 			if (!tables.next() || !tables.getString("TABLE_TYPE").endsWith("TABLE")) {
@@ -83,7 +81,16 @@ class Dialect {
 				}
 			}
 		}
-		return columns.values().stream().anyMatch(" id"::equalsIgnoreCase) ? null : NO_KEY;
+		return columns.values().stream().anyMatch((" " + key)::equalsIgnoreCase) ? null : lacksKey(key);
+	}
+
+	static String lacksKey(String key) {
+		return "it lacks a primary key on " + key + " alone that is checked at once";
+	}
+
+	/** Whether a transaction still has the row that it wrote to a commit table. */
+	boolean stillHolds(Sql sql, String table, String id) throws SQLException {
+		return !sql.query("SELECT id FROM " + table + " WHERE id = ?", id).isEmpty();
 	}
 
 	/** Returns the remedy, if commits are confirmed before they are on disk. */

@@ -1,7 +1,6 @@
 package dev.unitofwork.internal.jdbc;
 
 import java.sql.Connection;
-import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.util.Collection;
 import java.util.HashMap;
@@ -68,7 +67,8 @@ public final class JdbcCommitLog implements CommitLog {
 		return new Sql(transaction).translating((sql) -> {
 			Dialect dialect = this.tables.dialectOf(transaction);
 			TableName name = dialect.names(sql).get(0);
-			String flaw = this.fit.contains(name.toString()) ? null : dialect.flawOf(sql, name.namespace());
+			String flaw = this.fit.contains(name.toString()) ? null
+					: dialect.flawOf(sql, name.namespace(), Dialect.TABLE, CommitTable.KEY);
 			if (flaw != null) {
 				throw new IllegalStateException(CommitTable.unfit(flaw));
 			}
@@ -79,11 +79,8 @@ public final class JdbcCommitLog implements CommitLog {
 	@Override
 	public void insert(Connection transaction, Row row, String process) {
 		new Sql(transaction).translating((sql) -> {
-			try (PreparedStatement insert = transaction
-				.prepareStatement("INSERT INTO " + Dialect.TABLE + CommitTable.COLUMNS)) {
-				insert.setString(1, row.id());
-				insert.setString(2, process);
-				return insert.executeUpdate();
+			try {
+				return sql.execute("INSERT INTO " + Dialect.TABLE + CommitTable.COLUMNS, row.id(), process);
 			}
 			catch (SQLException ex) {
 				if (sql.isMissingObject(ex)) {
@@ -106,7 +103,7 @@ public final class JdbcCommitLog implements CommitLog {
 		List<SQLException> failures = onTablesOf(open, (table, group) -> {
 			for (Row row : group) {
 				try {
-					boolean committed = table.hasRow(row.id());
+					boolean committed = table.hasRow(row.id(), Sql.PATIENCE_SECONDS);
 					if (committed || !row.isAnywhere()) {
 						answers.put(row, () -> committed);
 						open.remove(row);

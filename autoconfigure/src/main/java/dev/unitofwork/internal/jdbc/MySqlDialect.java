@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class MySqlDialect extends Dialect {
 
-	private static final String WHERE = " WHERE table_schema = ? AND table_name = '" + TABLE + "'";
+	private static final String WHERE = " WHERE table_schema = ? AND table_name = ?";
 
 	MySqlDialect(String server) {
 		super(server);
@@ -33,9 +33,9 @@ final class MySqlDialect extends Dialect {
 	}
 
 	@Override
-	@Nullable String flawOf(Sql sql, String namespace) throws SQLException {
+	@Nullable String flawOf(Sql sql, String namespace, String name, String key) throws SQLException {
 		List<String> engine = sql.query("SELECT e.engine, e.transactions FROM information_schema.tables t "
-				+ "JOIN information_schema.engines e ON e.engine = t.engine" + WHERE, namespace);
+				+ "JOIN information_schema.engines e ON e.engine = t.engine" + WHERE, namespace, name);
 		if (engine.isEmpty()) {
 			return null;
 		}
@@ -44,9 +44,9 @@ final class MySqlDialect extends Dialect {
 		}
 		return sql
 			.query("SELECT index_name FROM information_schema.statistics" + WHERE + " AND non_unique = 0 "
-					+ "GROUP BY index_name HAVING COUNT(*) = 1 AND MAX(column_name) = 'id' AND MAX(sub_part) IS NULL",
-					namespace)
-			.isEmpty() ? NO_KEY : null;
+					+ "GROUP BY index_name HAVING COUNT(*) = 1 AND MAX(column_name) = ? AND MAX(sub_part) IS NULL",
+					namespace, name, key)
+			.isEmpty() ? lacksKey(key) : null;
 	}
 
 	@Override

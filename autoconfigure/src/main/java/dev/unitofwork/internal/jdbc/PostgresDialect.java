@@ -13,10 +13,10 @@ import org.jspecify.annotations.Nullable;
 final class PostgresDialect extends Dialect {
 
 	private static final String FROM = " FROM pg_catalog.pg_class c JOIN pg_catalog.pg_namespace n "
-			+ "ON n.oid = c.relnamespace WHERE c.relname = '" + TABLE + "' AND ";
+			+ "ON n.oid = c.relnamespace WHERE c.relname = ";
 
-	private static final String PLACE = "SELECT current_database(), coalesce((SELECT n.nspname" + FROM
-			+ "pg_catalog.pg_table_is_visible(c.oid)), current_schema())";
+	private static final String PLACE = "SELECT current_database(), coalesce((SELECT n.nspname" + FROM + "'" + TABLE
+			+ "' AND pg_catalog.pg_table_is_visible(c.oid)), current_schema())";
 
 	private static final String IDENTIFIER = "(SELECT system_identifier FROM pg_catalog.pg_control_system())";
 
@@ -69,16 +69,22 @@ final class PostgresDialect extends Dialect {
 	}
 
 	@Override
-	@Nullable String flawOf(Sql sql, String namespace) throws SQLException {
+	@Nullable String flawOf(Sql sql, String namespace, String name, String key) throws SQLException {
 		List<String> table = sql.query("SELECT c.relpersistence, (SELECT count(*) FROM pg_catalog.pg_index i "
 				+ "JOIN pg_catalog.pg_attribute a ON a.attrelid = i.indrelid AND a.attnum = i.indkey[0] "
-				+ "WHERE i.indrelid = c.oid AND a.attname = 'id' AND i.indnkeyatts = 1 AND i.indisunique "
+				+ "WHERE i.indrelid = c.oid AND a.attname = ? AND i.indnkeyatts = 1 AND i.indisunique "
 				+ "AND i.indimmediate AND i.indisvalid AND i.indpred IS NULL)" + FROM
-				+ "n.nspname = ? AND c.relkind IN ('r', 'p')", namespace);
+				+ "? AND n.nspname = ? AND c.relkind IN ('r', 'p')", key, name, namespace);
 		if (!table.isEmpty() && !table.get(0).equals("p")) {
 			return "it is unlogged or temporary, so that a crash empties it";
 		}
-		return (!table.isEmpty() && table.get(1).equals("0")) ? NO_KEY : null;
+		return (!table.isEmpty() && table.get(1).equals("0")) ? lacksKey(key) : null;
+	}
+
+	/** At SERIALIZABLE, a query would put unrelated units into conflict. */
+	@Override
+	boolean stillHolds(Sql sql, String table, String id) throws SQLException {
+		return sql.execute("INSERT INTO " + table + CommitTable.COLUMNS + " ON CONFLICT DO NOTHING", id, "check") == 0;
 	}
 
 	@Override

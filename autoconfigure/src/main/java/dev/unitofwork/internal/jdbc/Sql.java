@@ -4,7 +4,10 @@ import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.sql.SQLTimeoutException;
+import java.sql.Statement;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Set;
 
@@ -13,6 +16,7 @@ import javax.sql.DataSource;
 import dev.unitofwork.Block;
 import dev.unitofwork.Body;
 import dev.unitofwork.internal.support.Failures;
+import org.jspecify.annotations.Nullable;
 
 import org.springframework.dao.DataAccessException;
 import org.springframework.dao.DataIntegrityViolationException;
@@ -27,22 +31,34 @@ import org.springframework.jdbc.support.SQLExceptionSubclassTranslator;
  *
  * @param connection the connection
  */
-record Sql(Connection connection) {
+public record Sql(Connection connection) {
 
 	/** How long a statement waits, as for a commit that is in flight. */
-	private static final int PATIENCE_SECONDS = 10;
+	static final int PATIENCE_SECONDS = 10;
 
-	private static final String TASK = "The table unitofwork_commit";
+	private static final String TASK = "A table of Unit of Work";
+
+	/** Cancelled or timed out on PostgreSQL, MariaDB and H2; the victim of a deadlock. */
+	private static final Set<String> BLOCKED = Set.of("57014", "55P03", "70100", "HYT00", "90131", "40001");
 
 	private static final Set<Integer> MYSQL_READ_ONLY = Set.of(1290, 1836);
 
-	/** Works on a connection clear of the thread's transaction, and rolls back. */
-	static void alone(DataSource dataSource, Block<Sql, SQLException> work) throws SQLException {
+	/** Works on a connection clear of the thread's transaction, and commits. */
+	public static <R> R inTransaction(DataSource dataSource, Body<Sql, R, SQLException> work) throws SQLException {
+		return alone(dataSource, (sql) -> {
+			R result = work.call(sql);
+			sql.connection.commit();
+			return result;
+		});
+	}
+
+	/** Works in the same way, and rolls back. */
+	static <R> R alone(DataSource dataSource, Body<Sql, R, SQLException> work) throws SQLException {
 		try (Connection connection = dataSource.getConnection()) {
 			boolean autoCommit = connection.getAutoCommit();
 			connection.setAutoCommit(false);
 			try {
-				work.run(new Sql(connection));
+				return work.call(new Sql(connection));
 			}
 			finally {
 				// In this order: if the rollback fails, nothing may commit a probe's row.
@@ -52,26 +68,60 @@ record Sql(Connection connection) {
 		}
 	}
 
-	/** Returns the values of all rows in one list, with "null" for none. */
-	List<String> query(String sql, String... arguments) throws SQLException {
-		try (PreparedStatement statement = this.connection.prepareStatement(sql)) {
-			bind(statement, List.of(arguments));
-			try (ResultSet rows = statement.executeQuery()) {
-				List<String> values = new ArrayList<>();
-				while (rows.next()) {
-					for (int column = 1; column <= rows.getMetaData().getColumnCount(); column++) {
-						values.add(String.valueOf(rows.getString(column)));
-					}
-				}
-				return values;
+	/**
+	 * Runs one statement on a connection of its own, and commits if the pool does not.
+	 */
+	public static <R> R once(DataSource dataSource, Body<Sql, R, SQLException> work) throws SQLException {
+		try (Connection connection = dataSource.getConnection()) {
+			if (connection.getAutoCommit()) {
+				return work.call(new Sql(connection));
+			}
+			try {
+				R result = work.call(new Sql(connection));
+				connection.commit();
+				return result;
+			}
+			catch (SQLException | RuntimeException ex) {
+				Failures.attemptAfter(ex, connection::rollback);
+				throw ex;
 			}
 		}
 	}
 
-	/** Runs a statement once for each list of arguments. */
-	void update(String sql, List<List<String>> rows) throws SQLException {
+	/** Returns the values of all rows in one list, with "null" for none. */
+	public List<String> query(String sql, String... arguments) throws SQLException {
+		List<String> values = new ArrayList<>();
+		forEach(sql, List.of(arguments), (row) -> {
+			for (int column = 1; column <= row.getMetaData().getColumnCount(); column++) {
+				values.add(String.valueOf(row.getString(column)));
+			}
+		});
+		return values;
+	}
+
+	public void forEach(String sql, List<?> arguments, Block<ResultSet, SQLException> reader) throws SQLException {
 		try (PreparedStatement statement = this.connection.prepareStatement(sql)) {
-			statement.setQueryTimeout(PATIENCE_SECONDS);
+			bind(statement, arguments);
+			try (ResultSet rows = statement.executeQuery()) {
+				while (rows.next()) {
+					reader.run(rows);
+				}
+			}
+		}
+	}
+
+	/** Runs a statement, and returns how many rows it found. */
+	public int execute(String sql, @Nullable Object... arguments) throws SQLException {
+		try (PreparedStatement statement = this.connection.prepareStatement(sql)) {
+			bind(statement, Arrays.asList(arguments));
+			return statement.executeUpdate();
+		}
+	}
+
+	/** Runs a statement once for each list of arguments. */
+	void update(String sql, List<List<String>> rows, int patienceSeconds) throws SQLException {
+		try (PreparedStatement statement = this.connection.prepareStatement(sql)) {
+			statement.setQueryTimeout(patienceSeconds);
 			try {
 				for (List<String> row : rows) {
 					bind(statement, row);
@@ -86,9 +136,15 @@ record Sql(Connection connection) {
 		}
 	}
 
-	private static void bind(PreparedStatement statement, List<String> arguments) throws SQLException {
+	private static void bind(PreparedStatement statement, List<?> arguments) throws SQLException {
 		for (int i = 0; i < arguments.size(); i++) {
-			statement.setString(i + 1, arguments.get(i));
+			Object argument = arguments.get(i);
+			if (argument == null || argument instanceof String) {
+				statement.setString(i + 1, (String) argument);
+			}
+			else {
+				statement.setObject(i + 1, argument);
+			}
 		}
 	}
 
@@ -98,7 +154,7 @@ record Sql(Connection connection) {
 	}
 
 	/** Runs work in the application's transaction, whose failures are Spring's. */
-	<R> R translating(Body<Sql, R, SQLException> work) {
+	public <R> R translating(Body<Sql, R, SQLException> work) {
 		try {
 			return work.call(this);
 		}
@@ -107,8 +163,40 @@ record Sql(Connection connection) {
 		}
 	}
 
+	/** Whether a table is there and may be read. If not, it rolls back. */
+	public boolean exists(String table) throws SQLException {
+		try {
+			query("SELECT 1 FROM " + table + " WHERE 1 = 0");
+			return true;
+		}
+		catch (SQLException ex) {
+			this.connection.rollback();
+			if (isMissingObject(ex)) {
+				return false;
+			}
+			throw ex;
+		}
+	}
+
+	/** Runs the statements that create a table, and commits. */
+	public void create(String table, List<String> ddl) throws SQLException {
+		try (Statement statement = this.connection.createStatement()) {
+			for (String each : ddl) {
+				statement.execute(each);
+			}
+			this.connection.commit();
+		}
+		catch (SQLException ex) {
+			this.connection.rollback();
+			// Another instance may have been faster.
+			if (!exists(table)) {
+				throw ex;
+			}
+		}
+	}
+
 	/** Whether a statement names something that is not there, or may not be used. */
-	boolean isMissingObject(SQLException failure) {
+	public boolean isMissingObject(SQLException failure) {
 		return translate(failure) instanceof BadSqlGrammarException;
 	}
 
@@ -144,6 +232,11 @@ record Sql(Connection connection) {
 	/** Whether it is a read replica's refusal, which Spring has no type for. */
 	static boolean isReadOnly(SQLException failure) {
 		return "25006".equals(failure.getSQLState()) || MYSQL_READ_ONLY.contains(failure.getErrorCode());
+	}
+
+	/** Whether a statement gave up waiting for another transaction. */
+	public static boolean isBlocked(SQLException failure) {
+		return failure instanceof SQLTimeoutException || BLOCKED.contains(String.valueOf(failure.getSQLState()));
 	}
 
 	static boolean isUnsupported(SQLException failure) {

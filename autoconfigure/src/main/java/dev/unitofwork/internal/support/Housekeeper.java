@@ -4,6 +4,8 @@ import java.lang.System.Logger.Level;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
@@ -51,7 +53,16 @@ public final class Housekeeper implements AutoCloseable {
 		this.executors.forEach(ExecutorService::shutdown);
 	}
 
-	static ThreadFactory daemons(String name) {
+	public static <T> CompletableFuture<T> callOnNewThread(String name, Callable<T> task) {
+		CompletableFuture<T> result = new CompletableFuture<>();
+		daemons(name)
+			.newThread(() -> Failures.attempt(() -> result.complete(task.call()), result::completeExceptionally))
+			.start();
+		return result;
+	}
+
+	/** Makes threads that inherit no thread-local values, such as a tenant's key. */
+	public static ThreadFactory daemons(String name) {
 		return (task) -> {
 			Thread thread = new Thread(null, task, "unitofwork-" + name, 0, false);
 			thread.setDaemon(true);

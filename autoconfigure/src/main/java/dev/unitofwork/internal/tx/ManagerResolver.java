@@ -44,6 +44,12 @@ public final class ManagerResolver implements DataSourceLookup {
 			.toList();
 	}
 
+	@Override
+	public Optional<DataSource> primary() {
+		List<DataSource> all = all();
+		return (all.size() > 1) ? find("").map((manager) -> manager.database().dataSource()) : all.stream().findFirst();
+	}
+
 	List<ManagerInfo> managers() {
 		return names(PlatformTransactionManager.class).stream().flatMap((name) -> find(name).stream()).toList();
 	}

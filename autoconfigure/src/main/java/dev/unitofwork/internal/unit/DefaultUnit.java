@@ -128,7 +128,7 @@ public final class DefaultUnit extends ForwardingRegistry implements Unit {
 	}
 
 	/** Refuses what can no longer affect the verdict. */
-	synchronized void requireOpen(String operation) {
+	public synchronized void requireOpen(String operation) {
 		if (this.state != UnitState.OPEN) {
 			String progress = (this.verdict != null) ? this.verdict.phrase
 					: (this.state == UnitState.ROLLING_BACK) ? "is being rolled back" : "is being committed";
