@@ -33,12 +33,14 @@ class ArchitectureTests {
 	private static final List<String> ENGINE = List.of("support", "registry", "unit", "tracking");
 
 	/** What an adapter may implement of another, which calls it. */
-	private static final DescribedPredicate<JavaClass> PORTS = DescribedPredicate
-		.describe("ports", (type) -> type.getName()
-			.matches(".*\\.(CommitLog|DataSourceLookup|PublisherSupport|TransactionRules|UnsettledCommit)(\\$.*)?"));
+	private static final DescribedPredicate<JavaClass> PORTS = DescribedPredicate.describe("ports", (type) -> type
+		.getName()
+		.matches(
+				".*\\.(ActionInventory|CommitLog|DataSourceLookup|PublisherSupport|TransactionRules|UnsettledCommit)(\\$.*)?"));
 
 	@ParameterizedTest
-	@CsvSource({ "'',", ".resource,", ".file,", ".beans, org.springframework..", ".reactor, reactor..",
+	@CsvSource({ "'',", ".resource,", ".file,", ".durable, org.springframework.util.backoff",
+			".beans, org.springframework..", ".reactor, reactor..",
 			".test, ..support ..registry ..unit ..tracking org.springframework..", ".internal.support,",
 			".internal.registry, ..internal.support", ".internal.unit, ..internal.support ..registry javax.sql",
 			".internal.tracking, ..internal.support ..registry ..unit" })
@@ -58,7 +60,8 @@ class ArchitectureTests {
 	void adaptersKnowOnlyTheEngineTheirOwnPartsAndPorts() {
 		Map<String, List<String>> parts = Map.of("tx", List.of("connection", "txsupport"), "reactive",
 				List.of("txsupport"), "temp", List.of("disk"), "journal", List.of("disk"), "recovery",
-				List.of("disk", "journal"), "directory", List.of("disk", "journal", "recovery"));
+				List.of("disk", "journal"), "directory", List.of("disk", "journal", "recovery"), "actiontable",
+				List.of("jdbc"), "durable", List.of("jdbc", "actiontable"));
 		assertThat(CLASSES.stream()
 			.filter((type) -> type.getPackageName().startsWith(ROOT + ".internal."))
 			.flatMap((type) -> type.getDirectDependenciesFromSelf().stream())
@@ -81,8 +84,8 @@ class ArchitectureTests {
 	void internalPackagesAreSmallAndFormNoCircle() {
 		SlicesRuleDefinition.slices().matching(ROOT + ".internal.(*)").should().beFreeOfCycles().check(CLASSES);
 		assertThat(CLASSES.getPackage(ROOT + ".internal").getSubpackages()).isNotEmpty()
-			.allSatisfy((each) -> assertThat(each.getClasses())
-				.filteredOn((type) -> type.isTopLevelClass() && !type.isArray() && !type.getSimpleName().equals("package-info"))
+			.allSatisfy((each) -> assertThat(each.getClasses()).filteredOn(
+					(type) -> type.isTopLevelClass() && !type.isArray() && !type.getSimpleName().equals("package-info"))
 				.hasSizeLessThanOrEqualTo(20));
 	}
 
