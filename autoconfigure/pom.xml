@@ -52,6 +52,31 @@
 			<optional>true</optional>
 		</dependency>
 		<dependency>
+			<groupId>org.springframework.boot</groupId>
+			<artifactId>spring-boot-jdbc</artifactId>
+			<optional>true</optional>
+		</dependency>
+		<dependency>
+			<groupId>com.zaxxer</groupId>
+			<artifactId>HikariCP</artifactId>
+			<optional>true</optional>
+		</dependency>
+		<dependency>
+			<groupId>com.github.kagkarlsson</groupId>
+			<artifactId>db-scheduler</artifactId>
+			<optional>true</optional>
+		</dependency>
+		<dependency>
+			<groupId>tools.jackson.core</groupId>
+			<artifactId>jackson-databind</artifactId>
+			<optional>true</optional>
+		</dependency>
+		<dependency>
+			<groupId>com.fasterxml.jackson.core</groupId>
+			<artifactId>jackson-databind</artifactId>
+			<optional>true</optional>
+		</dependency>
+		<dependency>
 			<groupId>org.springframework</groupId>
 			<artifactId>spring-orm</artifactId>
 			<optional>true</optional>
@@ -404,6 +429,18 @@
 					<scope>test</scope>
 				</dependency>
 				<dependency>
+					<groupId>org.springframework.modulith</groupId>
+					<artifactId>spring-modulith-events-jdbc</artifactId>
+					<version>2.1.1</version>
+					<scope>test</scope>
+				</dependency>
+				<dependency>
+					<groupId>org.springframework.modulith</groupId>
+					<artifactId>spring-modulith-events-jackson</artifactId>
+					<version>2.1.1</version>
+					<scope>test</scope>
+				</dependency>
+				<dependency>
 					<groupId>com.google.guava</groupId>
 					<artifactId>guava</artifactId>
 					<version>33.4.8-jre</version>
@@ -466,6 +503,12 @@
 								<id>jmh</id>
 								<configuration>
 									<commandlineArgs>-cp %classpath dev.unitofwork.benchmarks.Benchmarks ${jmh}</commandlineArgs>
+								</configuration>
+							</execution>
+							<execution>
+								<id>actions</id>
+								<configuration>
+									<commandlineArgs>-Xmx512m -Dpostgres.durable=true -cp %classpath dev.unitofwork.benchmarks.ActionBenchmarks</commandlineArgs>
 								</configuration>
 							</execution>
 							<execution>

@@ -23,4 +23,4 @@ CREATE TABLE IF NOT EXISTS unitofwork_action (
 );
 
 CREATE INDEX IF NOT EXISTS unitofwork_action_due ON unitofwork_action (execution_time);
-CREATE INDEX IF NOT EXISTS unitofwork_action_heartbeat ON unitofwork_action (last_heartbeat) WHERE picked;
+CREATE INDEX IF NOT EXISTS unitofwork_action_heartbeat ON unitofwork_action (last_heartbeat) WHERE last_heartbeat IS NOT NULL;

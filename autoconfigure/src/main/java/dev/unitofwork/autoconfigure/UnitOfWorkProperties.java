@@ -20,12 +20,14 @@ import org.springframework.util.unit.DataSize;
  * @param leaks Reports of leaks.
  * @param temp Temp files.
  * @param files Staged directories.
- * @param jdbc The commit table.
+ * @param durable Durable actions.
+ * @param jdbc The tables.
  */
 @ConfigurationProperties("unitofwork")
 public record UnitOfWorkProperties(@DefaultValue("1000000") int maxHandles,
 		@DefaultValue("throw") AfterCommitFailure afterCommitFailure, @DefaultValue("10s") Duration shutdownTimeout,
-		@DefaultValue Leaks leaks, @DefaultValue Temp temp, @DefaultValue Files files, @DefaultValue Jdbc jdbc) {
+		@DefaultValue Leaks leaks, @DefaultValue Temp temp, @DefaultValue Files files, @DefaultValue Durable durable,
+		@DefaultValue Jdbc jdbc) {
 
 	public UnitOfWorkProperties {
 		Assert.isTrue(maxHandles > 0, "unitofwork.max-handles must be at least 1");
@@ -92,10 +94,32 @@ public record UnitOfWorkProperties(@DefaultValue("1000000") int maxHandles,
 	}
 
 	/**
-	 * The commit table.
+	 * Durable actions.
 	 *
-	 * @param initializeSchema When to create the table, as the first staged directory is
-	 * opened.
+	 * @param run Whether this instance runs actions, or only stores them.
+	 * @param threads How many handlers may run at once.
+	 * @param grace How long an undo waits for word from its unit, before a worker asks
+	 * the database.
+	 * @param pollInterval How often to look for actions that are due.
+	 */
+	public record Durable(@DefaultValue("true") boolean run, @DefaultValue("10") int threads,
+			@DefaultValue("30s") Duration grace, @DefaultValue("5s") Duration pollInterval) {
+
+		public Durable {
+			Assert.isTrue(threads >= 1 && threads <= 1000, "unitofwork.durable.threads must be from 1 to 1000");
+			Assert.isTrue(!grace.isNegative() && grace.toDays() < 365,
+					"unitofwork.durable.grace must not be negative, and under a year");
+			Assert.isTrue(pollInterval.toMillis() > 0 && pollInterval.toDays() < 365,
+					"unitofwork.durable.poll-interval must be at least 1ms, and under a year");
+		}
+
+	}
+
+	/**
+	 * The tables.
+	 *
+	 * @param initializeSchema When to create them, as the first staged directory is
+	 * opened or the first action is defined.
 	 */
 	public record Jdbc(@DefaultValue("embedded") InitializeSchema initializeSchema) {
 	}

@@ -25,7 +25,8 @@ final class UnitOfWorkRuntimeHints implements RuntimeHintsRegistrar {
 	/** The classes whose presence the adapters ask about by name. */
 	private static final List<String> OPTIONAL = List.of("org.springframework.jdbc.datasource.ConnectionHolder",
 			"org.springframework.orm.jpa.EntityManagerHolder", "jakarta.persistence.EntityManager",
-			"org.hibernate.Session", "org.postgresql.core.BaseConnection",
+			"org.hibernate.Session", "org.postgresql.core.BaseConnection", "com.zaxxer.hikari.HikariDataSource",
+			"tools.jackson.databind.ObjectMapper", "com.fasterxml.jackson.databind.ObjectMapper",
 			"org.eclipse.jetty.ee10.servlet.ServletContextRequest",
 			"org.eclipse.jetty.ee11.servlet.ServletContextRequest");
 
@@ -50,6 +51,10 @@ final class UnitOfWorkRuntimeHints implements RuntimeHintsRegistrar {
 			hints.reflection()
 				.registerType(TypeReference.of(JDBC + "ConnectionHolder"), (type) -> type.withMethod("setConnection",
 						TypeReference.listOf(Connection.class), ExecutableMode.INVOKE));
+			// For copying a pool's settings.
+			hints.reflection()
+				.registerTypeIfPresent(classLoader, "com.zaxxer.hikari.HikariConfig",
+						MemberCategory.ACCESS_DECLARED_FIELDS);
 			HIBERNATE_FIELDS.forEach((name, field) -> hints.reflection()
 				.registerTypeIfPresent(classLoader, name, (type) -> type.withField(field)));
 		}
