@@ -75,6 +75,11 @@ public final class Db implements AutoCloseable {
 	public final PlatformTransactionManager manager;
 
 	public Db(Kind kind, Consumer<HikariDataSource> pool, Class<?>... beans) throws IOException {
+		this(kind, pool, List.of(), beans);
+	}
+
+	public Db(Kind kind, Consumer<HikariDataSource> pool, List<String> properties, Class<?>... beans)
+			throws IOException {
 		this.kind = kind;
 		this.url = kind.newDatabase();
 		this.wire = this.url.contains("://") ? new Wire(this.url) : null;
@@ -90,6 +95,7 @@ public final class Db implements AutoCloseable {
 		this.context = Apps.builder(sources.toArray(Class<?>[]::new))
 			.initializers((GenericApplicationContext context) -> context.registerBean("dataSource", DataSource.class,
 					() -> this.dataSource))
+			.properties(properties.toArray(String[]::new))
 			.run();
 		this.units = bean(Units.class).with(UnitOptions.named("test"));
 		this.manager = bean(PlatformTransactionManager.class);

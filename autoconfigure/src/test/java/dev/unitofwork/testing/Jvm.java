@@ -1,6 +1,5 @@
 package dev.unitofwork.testing;
 
-import java.io.File;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
@@ -12,9 +11,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
-import java.util.regex.Pattern;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
 
 import org.junit.jupiter.api.Assumptions;
 
@@ -28,9 +24,6 @@ import static org.awaitility.Awaitility.await;
  * A child JVM that runs a main class of the tests.
  */
 public final class Jvm implements AutoCloseable {
-
-	private static final Pattern LEAN = Pattern.compile(
-			"spring-(core|beans|context|aop|tx|jdbc)-[0-9]|commons-logging|junit-jupiter-api|postgresql|mariadb|mysql|h2");
 
 	private final Process process;
 
@@ -54,12 +47,14 @@ public final class Jvm implements AutoCloseable {
 
 	/** Starts a child quickly, with no more on its class path than JDBC needs. */
 	public static Jvm startLean(Class<?> main, Object... args) throws IOException {
-		String classPath = Stream.of(System.getProperty("java.class.path").split(File.pathSeparator))
-			.filter((entry) -> !entry.endsWith(".jar")
-					|| LEAN.matcher(Path.of(entry).getFileName().toString()).lookingAt())
-			.collect(Collectors.joining(File.pathSeparator));
-		return start(List.of("-cp", classPath, "-XX:-UsePerfData", "-XX:+UnlockDiagnosticVMOptions",
-				"-XX:-BytecodeVerificationRemote"), Map.of(), main, args);
+		// Children that use one driver load much the same classes.
+		LeanJvm lean = LeanJvm
+			.of(main.getSimpleName() + String.valueOf(args[0]).replaceAll("(?s)(jdbc:\\w+)?.*", "$1"));
+		synchronized (lean) {
+			Jvm child = start(lean.options(), Map.of(), main, args);
+			lean.started(child.process);
+			return child;
+		}
 	}
 
 	/** Starts a child in another working directory, where any name can be a file. */
