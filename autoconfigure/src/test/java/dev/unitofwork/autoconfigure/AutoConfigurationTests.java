@@ -79,7 +79,8 @@ class AutoConfigurationTests {
 	@ParameterizedTest
 	@ValueSource(strings = { "unitofwork.max-handles", "unitofwork.temp.unzip.max-entries",
 			"unitofwork.temp.unzip.max-size", "unitofwork.shutdown-timeout", "unitofwork.leaks.threshold",
-			"unitofwork.files.lock-timeout", "unitofwork.files.recovery-interval" })
+			"unitofwork.files.lock-timeout", "unitofwork.files.recovery-interval", "unitofwork.durable.threads",
+			"unitofwork.durable.grace", "unitofwork.durable.poll-interval" })
 	void aSettingOutOfRangeIsNamed(String property) {
 		this.runner.withPropertyValues(property + "=-1")
 			.run((context) -> assertThat(context).getFailure().rootCause().hasMessageContaining(property));
