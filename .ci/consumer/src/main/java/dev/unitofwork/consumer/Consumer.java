@@ -8,6 +8,7 @@ import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
+import java.util.Set;
 
 import dev.unitofwork.file.StagedDirectory;
 
@@ -36,6 +37,9 @@ public class Consumer {
 			StagedDirectory store = context.getBean(StagedDirectory.class);
 			expect(List.of(store.exists("kept"), store.exists("lost")), List.of(true, false));
 			expect(context.getBean(Notes.class).events(), List.of("kept committed", "lost rolled back"));
+			Notes notes = context.getBean(Notes.class);
+			expect(Set.of(notes.nextNews(), notes.nextNews()), Set.of("kept committed", "lost rolled back"));
+			expect(send("GET", server + "/actuator/actions"), 200);
 			try (InputStream handles = URI.create(server + "/actuator/handles?lifetime=bean").toURL().openStream()) {
 				expect(new String(handles.readAllBytes(), StandardCharsets.UTF_8).contains("\"owner\":\"notes\""),
 						true);
