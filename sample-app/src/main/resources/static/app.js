@@ -94,6 +94,45 @@ async function showHandles() {
 	setTimeout(showHandles, 300);
 }
 
+function actionItem({ id, name }) {
+	const item = copyOf('action');
+	item.dataset.id = id;
+	$('strong', item).textContent = name;
+	for (const [selector, method, done] of [['.retry', 'POST', 'Retrying'], ['.delete', 'DELETE', 'Discarded']]) {
+		$(selector, item).ariaLabel = `${$(selector, item).textContent} ${name}`;
+		on($(selector, item), 'click', async () => {
+			await call(method, `actuator/actions/${encodeURIComponent(id)}`);
+			$('#actions-title').focus();
+			say(`${done} ${name}.`);
+		});
+	}
+	return item;
+}
+
+/** Changes the items in place, so that a button keeps its focus. */
+async function showActions() {
+	try {
+		const [{ pending, failing, parked, actions }, quota] = await Promise.all(
+			[call('GET', 'actuator/actions?limit=20'), call('GET', 'quota')]);
+		const old = new Map([...$('#actions').children].map((item) => [item.dataset.id, item]));
+		for (const action of actions) {
+			const item = old.get(action.id) ?? $('#actions').appendChild(actionItem(action));
+			old.delete(action.id);
+			item.classList.toggle('parked', action.state === 'parked');
+			$('.badge', item).textContent = action.state;
+			$('.age', item).textContent = `${plural(action.attempts, 'attempt')} · ${Math.round(action.ageMillis / 1000)} s`;
+			$('.origin', item).textContent = action.lastError?.replace(/^([a-z]\w*\.)+/, '') ?? '';
+		}
+		old.forEach((item) => item.remove());
+		$('#waiting').textContent = pending + failing + parked;
+		$('#quota').textContent = `The quota service is ${quota.down ? 'failing' : 'up'}, and holds `
+			+ `${plural(quota.reservedBytes, 'byte')} for ${plural(quota.archives.length, 'archive')}.`;
+	} catch {
+		$('#waiting').textContent = 'offline';
+	}
+	setTimeout(showActions, 500);
+}
+
 on($('#upload'), 'submit', async ({ target: form }) => {
 	const progress = $('#progress');
 	say('Uploading…');
@@ -126,6 +165,11 @@ on($('#close-leaks'), 'click', async () => {
 	await call('DELETE', 'demo/leaks');
 	say('Closed the leaks.');
 });
+on($('#outage'), 'click', async () => {
+	await call('POST', 'quota/outage');
+	say('The quota service fails for 20 seconds. Upload or delete an archive now.');
+});
 
 showArchives().catch((failure) => say(failure.message, true));
 showHandles();
+showActions();

@@ -25,6 +25,7 @@ import org.springframework.web.bind.annotation.RequestMapping;
 import org.springframework.web.bind.annotation.RequestPart;
 import org.springframework.web.bind.annotation.ResponseStatus;
 import org.springframework.web.bind.annotation.RestController;
+import org.springframework.web.client.RestClientException;
 import org.springframework.web.multipart.MultipartFile;
 
 /**
@@ -81,6 +82,12 @@ class ArchiveController {
 	@ExceptionHandler
 	ProblemDetail busy(TimeoutException ex) {
 		return ProblemDetail.forStatusAndDetail(HttpStatus.CONFLICT, "The archive is in use. Try again later");
+	}
+
+	@ExceptionHandler
+	ProblemDetail noQuota(RestClientException ex) {
+		return ProblemDetail.forStatusAndDetail(HttpStatus.SERVICE_UNAVAILABLE,
+				"The quota service is failing, so nothing was stored. Try again later");
 	}
 
 	@ExceptionHandler

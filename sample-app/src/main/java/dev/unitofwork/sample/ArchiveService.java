@@ -39,15 +39,18 @@ class ArchiveService {
 
 	private final ArchiveLocks locks;
 
+	private final Quota quota;
+
 	private final long maxDocumentBytes;
 
 	ArchiveService(Units units, TempFiles tempFiles, StagedDirectory store, ArchiveRepository archives,
-			ArchiveLocks locks, @Value("${archive.max-document-size}") DataSize maxDocumentSize) {
+			ArchiveLocks locks, Quota quota, @Value("${archive.max-document-size}") DataSize maxDocumentSize) {
 		this.units = units;
 		this.tempFiles = tempFiles;
 		this.store = store;
 		this.archives = archives;
 		this.locks = locks;
+		this.quota = quota;
 		this.maxDocumentBytes = maxDocumentSize.toBytes();
 	}
 
@@ -57,6 +60,8 @@ class ArchiveService {
 		// Deleted, whatever happens.
 		Path scratch = unit.open(this.tempFiles.unzip(zip)).get();
 		List<String> names = documentsIn(scratch);
+		// Released again unless this commits, even after a crash.
+		String reservation = this.quota.reserve(Files.size(zip));
 		Archive archive = this.archives.insertArchive(names.size());
 		for (String name : names) {
 			// May throw.
@@ -64,6 +69,7 @@ class ArchiveService {
 			// Appears only if the row does.
 			this.store.copy(scratch.resolve(name), archive.id() + "/" + name);
 		}
+		this.quota.announceAfterCommit(reservation, archive.id());
 		return archive;
 	}
 
@@ -86,6 +92,7 @@ class ArchiveService {
 		this.units.current().open(this.locks.of(id));
 		this.archives.documentsOf(id).forEach((name) -> this.store.delete(id + "/" + name));
 		this.archives.delete(id);
+		this.quota.freeAfterCommit(id);
 	}
 
 	List<String> documentsOf(long id) {

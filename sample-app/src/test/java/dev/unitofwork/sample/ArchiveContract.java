@@ -114,6 +114,41 @@ abstract class ArchiveContract {
 	}
 
 	@Test
+	void theQuotaServiceFollowsTheArchives() throws Exception {
+		long before = settledQuota().get("reservedBytes").asLong();
+		byte[] zip = Client.zip(Map.of("a.txt", new byte[1]));
+		JsonNode id = Client.json(this.client.upload(zip)).get("id");
+		assertThat(this.client.upload(Client.zip(Map.of("z.bin", new byte[2 << 20]))).statusCode()).isEqualTo(422);
+		assertThat(settledQuota().get("archives")).contains(id);
+		assertThat(settledQuota().get("reservedBytes").asLong()).isEqualTo(before + zip.length);
+		this.client.send(this.client.to("/archives/" + id).DELETE());
+		assertThat(settledQuota().get("archives")).doesNotContain(id);
+		assertThat(settledQuota().get("reservedBytes").asLong()).isEqualTo(before);
+	}
+
+	@Test
+	void anOutageRefusesAnImportAndItsUndoIsRetried() throws Exception {
+		settledQuota();
+		assertThat(this.client.post("/quota/outage?seconds=-1").statusCode()).isEqualTo(400);
+		this.client.post("/quota/outage");
+		try {
+			assertRefused(Client.zip(Map.of("a.txt", new byte[1])), 503, "quota service");
+			await().untilAsserted(
+					() -> assertThat(Client.json(this.client.get("/actuator/actions?state=failing")).toString())
+						.contains("release-space", "503"));
+		}
+		finally {
+			this.client.post("/quota/outage?seconds=0");
+		}
+		assertThat(settledQuota().get("down").asBoolean()).isFalse();
+	}
+
+	private JsonNode settledQuota() {
+		await().until(() -> Client.json(this.client.get("/actuator/actions")).get("actions").isEmpty());
+		return Client.json(this.client.get("/quota"));
+	}
+
+	@Test
 	void aMissingArchiveIsNotFound() {
 		HttpResponse<byte[]> response = this.client.get("/archives/987654/export");
 		assertThat(response.statusCode()).isEqualTo(404);
@@ -157,6 +192,7 @@ abstract class ArchiveContract {
 			.contains("unitofwork_handles_open{lifetime=\"request\"} 0.0", "unitofwork_leaks_total{kind=\"overdue\"}",
 					"unitofwork_leaks_total{kind=\"dropped\"} 0.0", "unitofwork_release_failures_total 0.0",
 					"unitofwork_unreported_failures_total 0.0", "unitofwork_commits_unsettled 0.0",
+					"unitofwork_actions{state=\"parked\"} 0.0", "unitofwork_actions_oldest_due_seconds",
 					"unitofwork_unit_seconds_count{error=\"none\",name=\"ArchiveService.importArchive\",outcome=\"committed\"}",
 					"unitofwork_unit_seconds_count{error=\"ResourceException\",name=\"ArchiveService.importArchive\",outcome=\"rolled_back\"}"));
 	}

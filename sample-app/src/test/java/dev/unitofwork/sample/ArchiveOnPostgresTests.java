@@ -42,7 +42,8 @@ class ArchiveOnPostgresTests extends ArchiveContract {
 				.extracting((JsonNode handle) -> handle.get("name").asString() + ", "
 						+ handle.get("lifetime").asString() + ", " + handle.get("owner").asString())
 				.containsExactly("temp file, request, POST /archives",
-						"unzipped archive, unit, ArchiveService.importArchive"));
+						"unzipped archive, unit, ArchiveService.importArchive",
+						"durable actions, unit, ArchiveService.importArchive"));
 		}
 		assertThat(upload.join().statusCode()).isEqualTo(201);
 	}

@@ -41,6 +41,10 @@ record Client(int port) {
 		return send(to(path));
 	}
 
+	HttpResponse<byte[]> post(String path) {
+		return send(to(path).POST(HttpRequest.BodyPublishers.noBody()));
+	}
+
 	HttpResponse<byte[]> upload(byte[] zip) {
 		String boundary = UUID.randomUUID().toString();
 		String head = "--" + boundary + "\r\nContent-Disposition: form-data; name=\"file\"; filename=\"a.zip\"\r\n\r\n";

@@ -151,12 +151,13 @@ class PageTests {
 	@Test
 	void tabReachesEveryControlInOrder() {
 		List<String> reached = new ArrayList<>();
-		for (int i = 0; i < 5; i++) {
+		for (int i = 0; i < 6; i++) {
 			new org.openqa.selenium.interactions.Actions(browser).sendKeys(Keys.TAB).perform();
 			reached.add(browser.switchTo().activeElement().getAccessibleName());
 		}
 		assertThat(reached.get(0)).contains("ZIP");
-		assertThat(reached).endsWith("Upload", "Roll back", "Leak a handle", "Close the leaks");
+		assertThat(reached).endsWith("Upload", "Roll back", "Leak a handle", "Close the leaks",
+				"Fail the quota service");
 	}
 
 	@Test
@@ -169,11 +170,28 @@ class PageTests {
 	}
 
 	@Test
+	void anOutageParksActionsThatAreThenRetriedOrDiscarded() throws IOException {
+		awaitText("#waiting", "0");
+		press("#outage");
+		awaitText("#quota", "is failing");
+		upload(Client.zip(Map.of()));
+		awaitText("#message.failed", "quota service is failing");
+		upload(Client.zip(Map.of()));
+		awaitText("#actions", "release-space", "failing", "503");
+		await().atMost(Duration.ofSeconds(30)).until(() -> browser.findElements(By.cssSelector(".parked")).size() == 2);
+		new Client(this.port).post("/quota/outage?seconds=0");
+		press(".parked .retry");
+		awaitText("#waiting", "1");
+		press(".parked .delete");
+		awaitText("#waiting", "0");
+		awaitText("#quota", "is up");
+	}
+
+	@Test
 	void aLeakTurnsOverdueAndPointsToItsLine() throws IOException {
 		Client client = new Client(this.port);
 		press("#leak");
-		client.send(client.to("/demo/leaks?name=" + URLEncoder.encode(MARKUP, StandardCharsets.UTF_8))
-			.POST(java.net.http.HttpRequest.BodyPublishers.noBody()));
+		client.post("/demo/leaks?name=" + URLEncoder.encode(MARKUP, StandardCharsets.UTF_8));
 		awaitText("#owners", "report cursor", MARKUP);
 		assertThat(browser.findElements(By.cssSelector("img, b, .overdue"))).isEmpty();
 		List<String> source = Files.readAllLines(Path.of("src/main/java/dev/unitofwork/sample/DemoController.java"));
