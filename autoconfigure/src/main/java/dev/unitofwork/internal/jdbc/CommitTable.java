@@ -1,6 +1,7 @@
 package dev.unitofwork.internal.jdbc;
 
 import java.sql.SQLException;
+import java.sql.SQLTimeoutException;
 import java.util.Collection;
 import java.util.List;
 
@@ -74,7 +75,7 @@ public final class CommitTable {
 		return "The table unitofwork_commit cannot show what was committed, as " + flaw + ". Make it as in: " + DDL;
 	}
 
-	public boolean exists() throws SQLException {
+	boolean exists() throws SQLException {
 		return this.sql.exists(this.table);
 	}
 
@@ -82,7 +83,7 @@ public final class CommitTable {
 		return this.inPlaceOf != null;
 	}
 
-	public void create() throws SQLException {
+	void create() throws SQLException {
 		this.sql.create(this.table, List.of(DDL.replace(Dialect.TABLE, this.table) + this.dialect.tableOptions()));
 	}
 
@@ -99,7 +100,7 @@ public final class CommitTable {
 	 * but an insert of its key waits for it. Either answer is then put to a second test.
 	 * It rolls back, so it is not for a transaction of the application.
 	 */
-	public boolean hasRow(String id, int patienceSeconds) throws SQLException {
+	boolean hasRow(String id, int patienceSeconds) throws SQLException {
 		try {
 			requireFit();
 			SQLException violation = probe(id, patienceSeconds);
@@ -127,6 +128,16 @@ public final class CommitTable {
 		finally {
 			this.sql.connection().rollback();
 		}
+	}
+
+	/**
+	 * The same for a row whose unit may go on for long, so that it waits at most briefly.
+	 */
+	public boolean hasMarker(String id) throws SQLException {
+		if (this.dialect.isInFlight(this.sql, this.table, id)) {
+			throw new SQLTimeoutException("Its transaction is still running");
+		}
+		return hasRow(id, 1);
 	}
 
 	private @Nullable SQLException probe(String id, int patienceSeconds) throws SQLException {

@@ -62,7 +62,10 @@ class Dialect {
 				+ "WHERE TABLE_NAME IN ('unitofwork_commit', 'UNITOFWORK_COMMIT')");
 	}
 
-	/** Returns why a table cannot show what was committed, if it is there and cannot. */
+	/**
+	 * Returns why a table cannot show what was committed, if it is there and cannot.
+	 * @param key the columns of its key, with commas between them
+	 */
 	@Nullable String flawOf(Sql sql, String namespace, String name, String key) throws SQLException {
 		Connection connection = sql.connection();
 		DatabaseMetaData metadata = connection.getMetaData();
@@ -81,11 +84,17 @@ class Dialect {
 				}
 			}
 		}
-		return columns.values().stream().anyMatch((" " + key)::equalsIgnoreCase) ? null : lacksKey(key);
+		return columns.values().stream().anyMatch((" " + key.replace(',', ' '))::equalsIgnoreCase) ? null
+				: lacksKey(key);
 	}
 
 	static String lacksKey(String key) {
 		return "it lacks a primary key on " + key + " alone that is checked at once";
+	}
+
+	/** Whether a running transaction has a row, where waiting for it would do harm. */
+	boolean isInFlight(Sql sql, String table, String id) throws SQLException {
+		return false;
 	}
 
 	/** Whether a transaction still has the row that it wrote to a commit table. */

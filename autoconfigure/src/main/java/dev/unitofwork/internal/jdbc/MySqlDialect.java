@@ -44,9 +44,22 @@ final class MySqlDialect extends Dialect {
 		}
 		return sql
 			.query("SELECT index_name FROM information_schema.statistics" + WHERE + " AND non_unique = 0 "
-					+ "GROUP BY index_name HAVING COUNT(*) = 1 AND MAX(column_name) = ? AND MAX(sub_part) IS NULL",
-					namespace, name, key)
+					+ "GROUP BY index_name HAVING GROUP_CONCAT(column_name ORDER BY seq_in_index) = ? "
+					+ "AND MAX(sub_part) IS NULL", namespace, name, key)
 			.isEmpty() ? lacksKey(key) : null;
+	}
+
+	/**
+	 * If a row is rolled back to a savepoint while someone waits for it, both get a lock
+	 * on the gap, and the unit's next insert is a deadlock. A dirty read takes no lock.
+	 */
+	@Override
+	boolean isInFlight(Sql sql, String table, String id) throws SQLException {
+		sql.connection().rollback();
+		sql.execute("SET TRANSACTION ISOLATION LEVEL READ UNCOMMITTED");
+		boolean written = stillHolds(sql, table, id);
+		sql.connection().rollback();
+		return written && !stillHolds(sql, table, id);
 	}
 
 	@Override

@@ -71,8 +71,8 @@ final class PostgresDialect extends Dialect {
 	@Override
 	@Nullable String flawOf(Sql sql, String namespace, String name, String key) throws SQLException {
 		List<String> table = sql.query("SELECT c.relpersistence, (SELECT count(*) FROM pg_catalog.pg_index i "
-				+ "JOIN pg_catalog.pg_attribute a ON a.attrelid = i.indrelid AND a.attnum = i.indkey[0] "
-				+ "WHERE i.indrelid = c.oid AND a.attname = ? AND i.indnkeyatts = 1 AND i.indisunique "
+				+ "WHERE i.indrelid = c.oid AND i.indisunique AND ? = (SELECT string_agg(pg_catalog.pg_get_indexdef("
+				+ "i.indexrelid, k, true), ',' ORDER BY k) FROM generate_series(1, i.indnkeyatts) k) "
 				+ "AND i.indimmediate AND i.indisvalid AND i.indpred IS NULL)" + FROM
 				+ "? AND n.nspname = ? AND c.relkind IN ('r', 'p')", key, name, namespace);
 		if (!table.isEmpty() && !table.get(0).equals("p")) {

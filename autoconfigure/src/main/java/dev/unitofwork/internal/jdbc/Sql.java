@@ -200,7 +200,7 @@ public record Sql(Connection connection) {
 		return translate(failure) instanceof BadSqlGrammarException;
 	}
 
-	boolean isViolation(SQLException failure) {
+	public boolean isViolation(SQLException failure) {
 		return translate(failure) instanceof DataIntegrityViolationException;
 	}
 

@@ -47,6 +47,11 @@ public final class TableHome {
 		return other.names.stream().anyMatch((name) -> this.names.contains(name.in(address().namespace())));
 	}
 
+	/** Returns what a copy of the database may differ in, but a new address does not. */
+	public String identity() {
+		return this.names.get(0).toString().replace(this.dialect.server, "").strip();
+	}
+
 	public String qualify(String table) {
 		return this.qualifier + table;
 	}

@@ -3,6 +3,8 @@ package dev.unitofwork.internal.durable;
 import java.io.IOException;
 import java.sql.Connection;
 import java.sql.SQLException;
+import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
@@ -35,6 +37,7 @@ import org.springframework.transaction.TransactionDefinition;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
+import static org.awaitility.Awaitility.await;
 
 /**
  * The undo runs if and only if the row is absent, and the commit action if and only if it
@@ -167,6 +170,27 @@ class ActionContractTests {
 			assertThat(app.calls).isEmpty();
 		});
 		app.assertRan("confirm slow");
+	}
+
+	@Test
+	void askingAboutAUnitNeverMakesItLoseADeadlock() {
+		Assumptions.assumeFalse(this.kind.jpa, "JPA has no savepoints");
+		Assumptions.assumeTrue(this.isolation == Isolation.REPEATABLE_READ, "one level with gap locks is enough");
+		List<String> expected = new ArrayList<>();
+		for (String key : List.of("a", "b", "c", "d", "e")) {
+			app.commit(() -> {
+				db.jdbc.queryForList("SELECT * FROM item");
+				db.units.with(UnitOptions.named("nested").propagation(Propagation.NESTED)).run((unit) -> {
+					app.cancel.onRollback(key);
+					// Long enough for a worker to be waiting for the marker.
+					await().during(Duration.ofMillis(150)).until(() -> !app.calls.contains("cancel " + key));
+					unit.setRollbackOnly();
+				});
+				app.book(key);
+			});
+			expected.addAll(List.of("cancel " + key, "confirm " + key));
+		}
+		app.assertRan(expected.toArray(String[]::new));
 	}
 
 	@Test
