@@ -11,6 +11,7 @@ import dev.unitofwork.internal.jdbc.DataSourceLookup;
 import dev.unitofwork.internal.jdbc.JdbcCommitLog;
 import dev.unitofwork.internal.recovery.CommitLog;
 import dev.unitofwork.internal.recovery.DirectorySettings;
+import dev.unitofwork.internal.store.StoreUnits;
 import dev.unitofwork.internal.support.Housekeeper;
 import dev.unitofwork.internal.temp.DefaultTempFiles;
 import dev.unitofwork.resource.TempFiles;
@@ -23,8 +24,12 @@ import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean
 import org.springframework.boot.autoconfigure.condition.ConditionalOnProperty;
 import org.springframework.boot.sql.init.dependency.DependsOnDatabaseInitialization;
 import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Condition;
+import org.springframework.context.annotation.ConditionContext;
+import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.context.annotation.Lazy;
+import org.springframework.core.type.AnnotatedTypeMetadata;
 import org.springframework.jdbc.core.JdbcTemplate;
 import org.springframework.util.Assert;
 
@@ -49,8 +54,13 @@ public final class UnitOfWorkFilesAutoConfiguration {
 	}
 
 	@Bean
+	StoreUnits unitOfWorkStoreUnits(Units units) {
+		return new StoreUnits(units);
+	}
+
+	@Bean
 	@ConditionalOnNoReplacement(StagedDirectories.class)
-	DefaultStagedDirectories unitOfWorkStagedDirectories(Units units, ObjectProvider<CommitLog> log,
+	DefaultStagedDirectories unitOfWorkStagedDirectories(StoreUnits units, ObjectProvider<CommitLog> log,
 			Housekeeper housekeeper, UnitOfWorkProperties properties, BeanFactory beans) {
 		UnitOfWorkProperties.Files files = properties.files();
 		return new DefaultStagedDirectories(units, log.getIfAvailable(() -> CommitLog.NONE), housekeeper,
@@ -63,10 +73,21 @@ public final class UnitOfWorkFilesAutoConfiguration {
 	@Lazy(false)
 	@ConditionalOnNoReplacement(StagedDirectory.class)
 	@ConditionalOnProperty("unitofwork.files.root")
+	@Conditional(OnNoBucketCondition.class)
 	StagedDirectory unitOfWorkStagedDirectory(StagedDirectories directories, UnitOfWorkProperties properties) {
 		String root = properties.files().root();
 		Assert.state(root != null && !root.isBlank(), "unitofwork.files.root must name a directory");
 		return directories.open(FolderProperties.of("unitofwork.files.root", root));
+	}
+
+	/** So that a profile with a bucket can set the root to nothing. */
+	static final class OnNoBucketCondition implements Condition {
+
+		@Override
+		public boolean matches(ConditionContext context, AnnotatedTypeMetadata metadata) {
+			return !context.getEnvironment().containsProperty(UnitOfWorkS3AutoConfiguration.BUCKET);
+		}
+
 	}
 
 	@Configuration(proxyBeanMethods = false)

@@ -9,6 +9,7 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.boot.context.properties.ConfigurationProperties;
 import org.springframework.boot.context.properties.bind.DefaultValue;
 import org.springframework.util.Assert;
+import org.springframework.util.StringUtils;
 import org.springframework.util.unit.DataSize;
 
 /**
@@ -19,7 +20,7 @@ import org.springframework.util.unit.DataSize;
  * @param shutdownTimeout How long running units may go on at shutdown.
  * @param leaks Reports of leaks.
  * @param temp Temp files.
- * @param files Staged directories.
+ * @param files Stores.
  * @param durable Durable actions.
  * @param jdbc The tables.
  */
@@ -74,21 +75,36 @@ public record UnitOfWorkProperties(@DefaultValue("1000000") int maxHandles,
 	}
 
 	/**
-	 * Staged directories.
+	 * Stores.
 	 *
 	 * @param root Directory to open as the StagedDirectory bean.
 	 * @param lockTimeout How long to wait for another commit of the same path.
 	 * @param recoveryInterval How often to settle what crashes and failures left, and to
 	 * delete settled rows.
-	 * @param keepDiscarded How long to keep the files of a commit that recovery gives up.
+	 * @param keepDiscarded How long to keep the files of a commit that recovery gives up,
+	 * and the objects in a bucket that were replaced, deleted or left by a crash.
+	 * @param s3 A store in a bucket.
 	 */
 	public record Files(@Nullable String root, @DefaultValue("30s") Duration lockTimeout,
-			@DefaultValue("5s") Duration recoveryInterval, @DefaultValue("7d") Duration keepDiscarded) {
+			@DefaultValue("5s") Duration recoveryInterval, @DefaultValue("7d") Duration keepDiscarded,
+			@DefaultValue S3 s3) {
 
 		public Files {
 			Assert.isTrue(!lockTimeout.isNegative(), "unitofwork.files.lock-timeout must not be negative");
 			Assert.isTrue(recoveryInterval.toMillis() > 0, "unitofwork.files.recovery-interval must be at least 1ms");
 			Assert.isTrue(!keepDiscarded.isNegative(), "unitofwork.files.keep-discarded must not be negative");
+			Assert.isTrue(!StringUtils.hasText(root) || s3.bucket() == null, "Set either unitofwork.files.root or "
+					+ "unitofwork.files.s3.bucket. To move files from the directory, open it with StagedDirectories");
+		}
+
+		/**
+		 * A store in a bucket.
+		 *
+		 * @param bucket Bucket to open as the StagedStore bean, with the S3Client bean.
+		 * @param prefix Folder in the bucket for the store's objects. It belongs to one
+		 * database.
+		 */
+		public record S3(@Nullable String bucket, @DefaultValue("") String prefix) {
 		}
 
 	}

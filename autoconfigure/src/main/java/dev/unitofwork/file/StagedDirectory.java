@@ -1,65 +1,49 @@
 package dev.unitofwork.file;
 
 import java.io.InputStream;
-import java.io.UncheckedIOException;
 import java.nio.file.Path;
+import java.util.Optional;
+import java.util.stream.Stream;
 
-import dev.unitofwork.NoUnitException;
+import org.springframework.core.io.InputStreamSource;
 
 /**
- * A directory whose changes belong to the current unit. That unit reads its own changes,
- * and everyone else sees the old files until it commits. Each file then changes
- * atomically, and all of them come to agree with the database even after a crash. Readers
- * may see some of a unit's files before others.
+ * A {@link StagedStore} in a directory, where each file lies under its own path. Each
+ * changes atomically, but readers may see some of a unit's files before others. Reading
+ * waits while a unit of any instance is committing that file, and fails rather than show
+ * one whose commit cannot be settled.
  * <p>
- * Paths are relative. One that leaves the root, by a link too, or that enters the work
- * folder {@code .unitofwork}, is refused with {@link IllegalArgumentException}. I/O
- * failures are {@link UncheckedIOException}s. A change outside a unit throws
- * {@link NoUnitException}, and one in a read-only transaction
- * {@link IllegalStateException}.
+ * A path that leaves the root, by a link too, or that enters the work folder
+ * {@code .unitofwork}, is refused with {@link IllegalArgumentException}. Unlike the other
+ * methods, {@code write}, {@code copy}, {@code delete}, {@code exists} and {@code read}
+ * resolve a path with {@code ..}, {@code .} or an empty name that stays inside. So never
+ * give those a name that a user chose.
+ * <p>
+ * The defaults are for an application's own implementation, and the starter's overrides
+ * them all.
  */
-public interface StagedDirectory {
+public interface StagedDirectory extends StagedStore {
 
-	/**
-	 * Creates or replaces a file. Missing folders are created with it.
-	 * @param path the file
-	 * @param bytes its content
-	 */
+	@Override
 	void write(String path, byte[] bytes);
 
-	/**
-	 * Creates or replaces a file with content of any size.
-	 * @param path the file
-	 * @param content writes its content
-	 */
+	@Override
 	void write(String path, Content content);
 
-	/**
-	 * Creates or replaces a file with a copy of another, which is read at once.
-	 * @param source the file to copy
-	 * @param path the file to write
-	 */
+	@Override
 	void copy(Path source, String path);
 
 	/**
 	 * Deletes a file, if it exists, and the folders that this leaves empty.
 	 * @param path the file
 	 */
+	@Override
 	void delete(String path);
 
-	/**
-	 * Tells whether a file exists, as {@link #read} would see it.
-	 * @param path the file
-	 * @return {@code false} for a folder too
-	 */
+	@Override
 	boolean exists(String path);
 
-	/**
-	 * Opens a file. If a unit of any instance is committing it, this waits for that. It
-	 * fails rather than open a file whose commit cannot be settled.
-	 * @param path the file
-	 * @return its content, for the caller to close
-	 */
+	@Override
 	InputStream read(String path);
 
 	/**
@@ -67,5 +51,43 @@ public interface StagedDirectory {
 	 * {@code .unitofwork}.
 	 */
 	Path root();
+
+	@Override
+	default void save(String path, InputStreamSource source) {
+		write(path, (out) -> {
+			try (InputStream in = source.getInputStream()) {
+				in.transferTo(out);
+			}
+		});
+	}
+
+	@Override
+	default void create(String path, Content content) {
+		throw unsupported("create");
+	}
+
+	@Override
+	default void move(String from, String to) {
+		throw unsupported("move");
+	}
+
+	@Override
+	default void deleteFolder(String folder) {
+		throw unsupported("deleteFolder");
+	}
+
+	@Override
+	default Optional<StoredFile> find(String path) {
+		throw unsupported("find");
+	}
+
+	@Override
+	default Stream<StoredFile> list(String folder) {
+		throw unsupported("list");
+	}
+
+	private UnsupportedOperationException unsupported(String method) {
+		return new UnsupportedOperationException(getClass().getName() + " does not implement " + method);
+	}
 
 }

@@ -1,5 +1,5 @@
 /**
- * Directories whose files appear when, and only if, a unit commits.
+ * Stores whose files appear when, and only if, a unit commits.
  */
 @NullMarked
 package dev.unitofwork.file;

@@ -147,6 +147,11 @@ public final class HookedFiles extends FileSystemProvider {
 	}
 
 	@Override
+	public void createLink(Path link, Path existing) throws IOException {
+		Files.createLink(before("link", link), real(existing));
+	}
+
+	@Override
 	public void copy(Path source, Path target, CopyOption... options) throws IOException {
 		Files.copy(real(source), before("copy", target), options);
 	}

@@ -14,16 +14,14 @@ import java.util.stream.Stream;
 
 import dev.unitofwork.AlreadyClosedException;
 import dev.unitofwork.Block;
-import dev.unitofwork.Resource;
-import dev.unitofwork.Units;
 import dev.unitofwork.file.StagedDirectories;
 import dev.unitofwork.file.StagedDirectory;
 import dev.unitofwork.internal.actuate.UnsettledCommit;
 import dev.unitofwork.internal.recovery.CommitLog;
 import dev.unitofwork.internal.recovery.DirectorySettings;
+import dev.unitofwork.internal.store.StoreUnits;
 import dev.unitofwork.internal.support.Failures;
 import dev.unitofwork.internal.support.Housekeeper;
-import dev.unitofwork.internal.unit.DefaultUnit;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.beans.factory.SmartInitializingSingleton;
@@ -38,9 +36,7 @@ public final class DefaultStagedDirectories
 
 	private final Lock lock = new ReentrantLock();
 
-	private final Units units;
-
-	private final Resource<FileParticipant> commits;
+	private final StoreUnits units;
 
 	private final CommitLog log;
 
@@ -57,19 +53,13 @@ public final class DefaultStagedDirectories
 
 	private volatile boolean closed;
 
-	public DefaultStagedDirectories(Units units, CommitLog log, Housekeeper housekeeper, DirectorySettings settings,
-			@Nullable DefaultStagedDirectories parent) {
+	public DefaultStagedDirectories(StoreUnits units, CommitLog log, Housekeeper housekeeper,
+			DirectorySettings settings, @Nullable DefaultStagedDirectories parent) {
 		this.parent = parent;
 		this.units = units;
 		this.log = log;
 		this.housekeeper = housekeeper;
 		this.settings = settings;
-		this.commits = Resource.of("staged files", () -> {
-			if (units.current() instanceof DefaultUnit unit) {
-				return FileParticipant.enlistIn(unit, log);
-			}
-			throw new IllegalStateException("Staged files cannot follow the units of the application's own Units bean");
-		}, FileParticipant::release);
 	}
 
 	@Override
@@ -144,7 +134,7 @@ public final class DefaultStagedDirectories
 		}
 		Workspace workspace = new Workspace(root, this.log, this.settings);
 		workspace.open();
-		DefaultStagedDirectory directory = new DefaultStagedDirectory(workspace, this.units, this.commits);
+		DefaultStagedDirectory directory = new DefaultStagedDirectory(workspace, this.units);
 		this.directories.put(root, directory);
 		return directory;
 	}

@@ -1,85 +1,34 @@
 package dev.unitofwork.internal.directory;
 
 import java.io.IOException;
-import java.io.InputStream;
-import java.io.UncheckedIOException;
-import java.nio.file.Files;
-import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
-import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicBoolean;
 
-import dev.unitofwork.Body;
-import dev.unitofwork.Resource;
-import dev.unitofwork.Units;
-import dev.unitofwork.file.Content;
 import dev.unitofwork.file.StagedDirectory;
-import dev.unitofwork.internal.disk.FileTrees;
-import dev.unitofwork.internal.journal.FileChange;
+import dev.unitofwork.internal.store.AbstractStore;
+import dev.unitofwork.internal.store.StoreCommit;
+import dev.unitofwork.internal.store.StorePaths;
+import dev.unitofwork.internal.store.StoreUnits;
 import dev.unitofwork.internal.support.Text;
-import org.jspecify.annotations.Nullable;
+import dev.unitofwork.internal.unit.DefaultUnit;
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
 
 /**
- * Directs each change to the current unit's commit, and each read to what that unit
- * should see.
+ * The committed files of a directory, as they are once no commit has them in hand.
  */
-final class DefaultStagedDirectory implements StagedDirectory {
+final class DefaultStagedDirectory extends AbstractStore<DiskContent> implements StagedDirectory {
+
+	private static final Log logger = LogFactory.getLog(DefaultStagedDirectory.class);
 
 	final Workspace workspace;
 
-	private final Units units;
+	private final AtomicBoolean warned = new AtomicBoolean();
 
-	private final Resource<FileParticipant> commits;
-
-	DefaultStagedDirectory(Workspace workspace, Units units, Resource<FileParticipant> commits) {
+	DefaultStagedDirectory(Workspace workspace, StoreUnits units) {
+		super(units, workspace.targets.root().toString());
 		this.workspace = workspace;
-		this.units = units;
-		this.commits = commits;
-	}
-
-	@Override
-	public void write(String path, byte[] bytes) {
-		Objects.requireNonNull(bytes, "'bytes' must not be null");
-		write(path, (out) -> out.write(bytes));
-	}
-
-	@Override
-	public void copy(Path source, String path) {
-		write(path, (out) -> Files.copy(source, out));
-	}
-
-	@Override
-	public void write(String path, Content content) {
-		with("write", path, (name) -> {
-			commit().write(name, content);
-			return name;
-		});
-	}
-
-	@Override
-	public void delete(String path) {
-		with("delete", path, (name) -> {
-			commit().change(name, FileChange.DELETE);
-			return name;
-		});
-	}
-
-	@Override
-	public boolean exists(String path) {
-		return with("look for", path, (name) -> {
-			Path file = locate(name);
-			return file != null && FileTrees.leadsToFile(file);
-		});
-	}
-
-	@Override
-	public InputStream read(String path) {
-		return with("read", path, (name) -> {
-			Path file = locate(name);
-			if (file == null || Files.isDirectory(file)) {
-				throw new NoSuchFileException(name);
-			}
-			return Files.newInputStream(file);
-		});
 	}
 
 	@Override
@@ -87,29 +36,48 @@ final class DefaultStagedDirectory implements StagedDirectory {
 		return this.workspace.targets.root();
 	}
 
-	private StagedChanges commit() throws IOException {
-		return this.units.current().shared(this.commits).in(this.workspace);
+	@Override
+	protected StoreCommit<DiskContent> begin(DefaultUnit unit) throws IOException {
+		return this.workspace.begin(unit);
 	}
 
-	/** Returns where a file is to be found, unless the current unit has deleted it. */
-	private @Nullable Path locate(String name) throws IOException {
-		StagedChanges own = this.units.find().map(this.workspace::commitOf).orElse(null);
-		FileChange change = (own != null) ? own.changeOf(name) : null;
-		if (own != null && change != null) {
-			return change.isDelete() ? null : own.folder.resolve(change.staged());
-		}
+	@Override
+	protected Optional<DiskContent> committed(String name) throws IOException {
 		this.workspace.locks.awaitCurrent(name);
-		return root().resolve(name);
+		return DiskContent.committed(root(), root().resolve(name));
 	}
 
-	private <R> R with(String verb, String path, Body<String, R, IOException> operation) {
-		try {
-			return operation.call(this.workspace.targets.nameOf(path));
+	@Override
+	protected Cursor<DiskContent> committedBelow(String prefix) throws IOException {
+		this.workspace.locks.awaitCurrentBelow(prefix);
+		return new DirectoryCursor(this.workspace.targets, prefix);
+	}
+
+	@Override
+	protected String nameOf(String path) throws IOException {
+		StorePaths.requirePlain(withSlashes(path));
+		return this.workspace.targets.nameOf(path);
+	}
+
+	@Override
+	protected String lenientNameOf(String path) throws IOException {
+		String name = this.workspace.targets.nameOf(path);
+		if (("/" + withSlashes(path) + "/").contains("/../") && !this.warned.getAndSet(true)) {
+			logger.warn("The path " + Text.quote(path) + " in " + root() + " has '..' in it, and was taken for "
+					+ Text.quote(name) + ". If a user chose it, it can reach the files of others. The methods save, "
+					+ "create and find refuse such a path. This is logged once");
 		}
-		catch (IOException ex) {
-			throw new UncheckedIOException("Could not " + verb + " " + Text.quote(path) + " in " + root() + ": " + ex,
-					ex);
-		}
+		return name;
+	}
+
+	@Override
+	protected String prefixOf(String folder) throws IOException {
+		StorePaths.requirePlain(withSlashes(folder));
+		return this.workspace.targets.prefixOf(folder);
+	}
+
+	private String withSlashes(String path) {
+		return path.replace(root().getFileSystem().getSeparator(), "/");
 	}
 
 }

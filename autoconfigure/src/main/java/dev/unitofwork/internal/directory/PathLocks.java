@@ -10,6 +10,8 @@ import java.util.Set;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 
 import dev.unitofwork.Body;
@@ -39,19 +41,30 @@ record PathLocks(Path root, Journal journal, Recovery recovery, Collection<Stage
 	void claim(String id, JournalRecord record, Path draft) throws IOException {
 		whenClear(this.journal.claim(id, record, draft), (journal) -> {
 			// Looks first, so that its draft is not in the way of others who wait.
-			Optional<Journal.Conflict> conflict = journal.glance(record::overlap, Set.of());
+			Optional<Journal.Conflict> conflict = journal.glance(record::overlap, (other) -> true);
 			return conflict.isPresent() ? conflict : journal.claim(id, record, draft);
 		});
 	}
 
 	/** Waits while a commit has a file in hand, as its rows may be ahead of the file. */
 	void awaitCurrent(String name) throws IOException {
+		await((record) -> record.changeOf(name), (id) -> true);
+	}
+
+	/**
+	 * The same for a folder, but only for the commits of now, as more may always come.
+	 */
+	void awaitCurrentBelow(String prefix) throws IOException {
+		await((record) -> record.changeBelow(prefix), this.journal.ids()::contains);
+	}
+
+	private void await(Function<JournalRecord, Optional<String>> test, Predicate<String> wanted) throws IOException {
 		Set<String> undecided = this.running.stream()
 			.filter((commit) -> Thread.currentThread().equals(commit.committer) && !commit.isDecided())
 			.map((commit) -> commit.id)
 			.collect(Collectors.toSet());
-		Body<Journal, Optional<Journal.Conflict>, IOException> look = (journal) -> journal
-			.glance((record) -> record.changeOf(name), undecided);
+		Body<Journal, Optional<Journal.Conflict>, IOException> look = (journal) -> journal.glance(test,
+				wanted.and((id) -> !undecided.contains(id)));
 		whenClear(look.call(this.journal), look);
 	}
 

@@ -1,33 +1,52 @@
 package dev.unitofwork.internal.directory;
 
+import java.io.BufferedOutputStream;
 import java.io.IOException;
+import java.nio.channels.Channels;
+import java.nio.channels.FileChannel;
+import java.nio.file.FileSystemException;
 import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.sql.Connection;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.function.LongSupplier;
+import java.util.zip.CRC32C;
+import java.util.zip.CheckedOutputStream;
 
-import dev.unitofwork.AlreadyClosedException;
+import dev.unitofwork.Block;
+import dev.unitofwork.Body;
 import dev.unitofwork.Outcome;
 import dev.unitofwork.file.Content;
 import dev.unitofwork.internal.disk.ProcessFolder;
 import dev.unitofwork.internal.journal.FileChange;
+import dev.unitofwork.internal.journal.Fingerprint;
 import dev.unitofwork.internal.journal.JournalRecord;
+import dev.unitofwork.internal.store.ContentOutput;
+import dev.unitofwork.internal.store.StoreCommit;
+import dev.unitofwork.internal.store.UnitChanges;
 import dev.unitofwork.internal.support.Failures;
 import dev.unitofwork.internal.support.Text;
 import dev.unitofwork.internal.unit.DefaultUnit;
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
 
 /**
  * What one unit changes in one directory, and how far that has got.
  */
-final class StagedChanges {
+final class StagedChanges implements StoreCommit<DiskContent> {
 
 	private static final String DRAFT = ".draft";
+
+	private static final Log logger = LogFactory.getLog(StagedChanges.class);
 
 	final String id;
 
@@ -40,18 +59,18 @@ final class StagedChanges {
 	/** The name of the table that its row goes to, once it has one. */
 	volatile String database = "";
 
-	private final DefaultUnit unit;
+	final DefaultUnit unit;
 
 	private final CommitProtocol protocol;
 
 	private final LongSupplier numbers;
 
-	/** As in a {@link JournalRecord}. Guarded by this, like the staged files. */
-	private final SortedMap<String, FileChange> changes = new TreeMap<>();
+	private final UnitChanges<DiskContent> changes;
 
+	private final Block<StagedChanges, IOException> onRelease;
+
+	/** The names of the files that are this commit's to delete. Guarded by this. */
 	private final Set<String> staged = new HashSet<>();
-
-	private boolean sealed;
 
 	/** Set while this is the one to look after a record in the journal. */
 	private @Nullable JournalRecord record;
@@ -59,7 +78,10 @@ final class StagedChanges {
 	/** Why not all files are in place, for the unit's caller. */
 	private volatile @Nullable Throwable unpublished;
 
-	StagedChanges(CommitProtocol protocol, LongSupplier numbers, ProcessFolder process, DefaultUnit unit) {
+	StagedChanges(CommitProtocol protocol, LongSupplier numbers, ProcessFolder process, DefaultUnit unit,
+			Block<StagedChanges, IOException> onRelease) {
+		this.changes = new UnitChanges<>(unit);
+		this.onRelease = onRelease;
 		this.protocol = protocol;
 		this.numbers = numbers;
 		this.folder = process.path;
@@ -67,50 +89,69 @@ final class StagedChanges {
 		this.id = process.name() + "_" + numbers.getAsLong();
 	}
 
-	void write(String name, Content content) throws IOException {
-		String file = FileChange.stagedName(this.id, this.numbers.getAsLong());
-		Path path = this.folder.resolve(file);
+	@Override
+	public UnitChanges<DiskContent> changes() {
+		return this.changes;
+	}
+
+	@Override
+	public DiskContent stage(String name, Content content) throws IOException {
+		return keep((file) -> {
+			try (FileChannel channel = FileChannel.open(file, StandardOpenOption.CREATE_NEW,
+					StandardOpenOption.WRITE)) {
+				CheckedOutputStream out = new CheckedOutputStream(Channels.newOutputStream(channel), new CRC32C());
+				long size = ContentOutput.write(content, new BufferedOutputStream(out));
+				channel.force(true);
+				return new Fingerprint(size, out.getChecksum().getValue(), false);
+			}
+		});
+	}
+
+	/** Stages a second link to a file, so that a move is a write and a delete. */
+	@Override
+	public DiskContent adopt(DiskContent committed) throws IOException {
+		if (!Files.isSymbolicLink(committed.file())) {
+			try {
+				return keep((file) -> {
+					Files.createLink(file, committed.file());
+					return Fingerprint.ofMoved(committed.size(), committed.version().modified());
+				});
+			}
+			catch (FileSystemException | UnsupportedOperationException ex) {
+				logger.debug("Cannot link to " + Text.quote(committed.file().toString()) + ", so it is copied", ex);
+			}
+		}
+		return stage("", (out) -> Files.copy(committed.file(), out));
+	}
+
+	private DiskContent keep(Body<Path, Fingerprint, IOException> creation) throws IOException {
+		String name = FileChange.stagedName(this.id, this.numbers.getAsLong());
+		Path file = this.folder.resolve(name);
 		try {
-			change(name, new FileChange(file, StagedOutput.write(path, content)));
+			FileChange change = new FileChange(name, creation.call(file));
+			DiskContent.Version version = DiskContent.Version.of(file)
+				.orElseThrow(() -> new NoSuchFileException(file.toString(), null, "it was deleted by someone else"));
+			synchronized (this) {
+				this.changes.requireOpen();
+				this.staged.add(name);
+			}
+			return new DiskContent(this.protocol.targets().root(), file, version, change);
 		}
 		catch (IOException | RuntimeException | Error ex) {
-			Failures.attemptAfter(ex, () -> Files.deleteIfExists(path));
+			Failures.attemptAfter(ex, () -> Files.deleteIfExists(file));
 			throw ex;
 		}
 	}
 
-	synchronized void change(String name, FileChange change) {
-		if (this.sealed) {
-			throw new AlreadyClosedException("It is too late to change " + Text.quote(name) + ": the files of "
-					+ this.unit.describe() + " are final. Start a new unit for further work");
-		}
-		FileChange before = this.changes.get(name);
-		// For a rollback to a savepoint. A file that this replaces is kept for that.
-		this.unit.onRollback(() -> restore(name, before));
-		this.changes.put(name, change);
-		if (!change.isDelete()) {
-			this.staged.add(change.staged());
-		}
+	private static SortedMap<String, FileChange> forRecord(Map<String, Optional<DiskContent>> changes) {
+		SortedMap<String, FileChange> all = new TreeMap<>();
+		changes.forEach((name, content) -> all.put(name, content.map(DiskContent::staged).orElse(FileChange.DELETE)));
+		return all;
 	}
 
-	private synchronized void restore(String name, @Nullable FileChange before) {
-		if (!this.sealed && this.unit.decision() != Outcome.Status.UNKNOWN) {
-			this.changes.compute(name, (key, undone) -> before);
-		}
-	}
-
-	/** Returns the change to a path, for as long as only this unit sees it. */
-	synchronized @Nullable FileChange changeOf(String name) {
-
-		return this.changes.get(name);
-	}
-
-	void prepare() throws IOException {
-		SortedMap<String, FileChange> all;
-		synchronized (this) {
-			this.sealed = true;
-			all = new TreeMap<>(this.changes);
-		}
+	@Override
+	public void prepare() throws IOException {
+		SortedMap<String, FileChange> all = forRecord(this.changes.seal());
 		deleteReplaced(all);
 		if (all.isEmpty()) {
 			return;
@@ -133,6 +174,12 @@ final class StagedChanges {
 		this.committer = Thread.currentThread();
 		synchronized (this) {
 			this.staged.remove(this.id + DRAFT);
+		}
+		Path root = this.protocol.targets().root();
+		for (String name : all.keySet()) {
+			if (this.changes.reliesOn(name)) {
+				this.changes.verify(name, DiskContent.committed(root, root.resolve(name)));
+			}
 		}
 		this.protocol.prepare(this.id, prepared, this.folder, this.unit, connection);
 	}
@@ -168,7 +215,8 @@ final class StagedChanges {
 		}
 	}
 
-	void publish() {
+	@Override
+	public void publish() {
 		JournalRecord published = letGo();
 		if (published != null) {
 			this.unpublished = Failures.attempt(() -> this.protocol.publish(this.id, published, this.folder));
@@ -179,11 +227,13 @@ final class StagedChanges {
 		}
 	}
 
-	void unknown() {
+	@Override
+	public void unknown() {
 		JournalRecord unprepared = null;
 		synchronized (this) {
-			if (this.record == null && !this.changes.isEmpty()) {
-				unprepared = new JournalRecord("", new TreeMap<>(this.changes));
+			SortedMap<String, FileChange> all = forRecord(this.changes.seal());
+			if (this.record == null && !all.isEmpty()) {
+				unprepared = new JournalRecord("", all);
 				this.record = unprepared;
 			}
 		}
@@ -201,7 +251,6 @@ final class StagedChanges {
 	private synchronized @Nullable JournalRecord letGo() {
 		JournalRecord released = this.record;
 		this.record = null;
-		this.sealed = true;
 		this.changes.clear();
 		if (released != null) {
 			released.changes.values().forEach((change) -> this.staged.remove(change.staged()));
@@ -209,15 +258,14 @@ final class StagedChanges {
 		return released;
 	}
 
-	/** Removes all that is still this commit's own. */
-	void discard() {
+	@Override
+	public void discard() {
 		List<String> files;
 		boolean claimed;
 		synchronized (this) {
 			claimed = this.record != null;
 			files = List.copyOf(this.staged);
 			this.record = null;
-			this.sealed = true;
 			this.staged.clear();
 			this.changes.clear();
 		}
@@ -229,6 +277,11 @@ final class StagedChanges {
 		files.forEach((file) -> failures.attemptAll(() -> Files.deleteIfExists(this.folder.resolve(file))));
 		this.protocol.reserve().refillIfSpent();
 		failures.throwIfAny();
+	}
+
+	@Override
+	public void release() throws IOException {
+		this.onRelease.run(this);
 	}
 
 }

@@ -3,13 +3,14 @@ package dev.unitofwork.internal.directory;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
 
+import javax.sql.DataSource;
+
 import dev.unitofwork.AlreadyClosedException;
-import dev.unitofwork.Unit;
 import dev.unitofwork.internal.disk.FileTrees;
 import dev.unitofwork.internal.disk.OwnFolder;
 import dev.unitofwork.internal.disk.ProcessFolder;
@@ -32,7 +33,6 @@ import dev.unitofwork.internal.support.Failures;
 import dev.unitofwork.internal.unit.DefaultUnit;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
-import org.jspecify.annotations.Nullable;
 
 /**
  * What this process has open in one directory's work folder.
@@ -47,8 +47,8 @@ final class Workspace {
 
 	final PathLocks locks;
 
-	/** The commits of running units, by unit. */
-	private final Map<Unit, StagedChanges> commits = new ConcurrentHashMap<>();
+	/** The commits of running units. */
+	final Set<StagedChanges> commits = ConcurrentHashMap.newKeySet();
 
 	private final AtomicLong numbers = new AtomicLong();
 
@@ -90,7 +90,7 @@ final class Workspace {
 		this.leftovers = new LeftoverCleaner(this.journal, log, discards);
 		this.recovery = new Recovery(this.work, this.process, this.peers, new RecordSettler(this.targets, this.reserve,
 				this.journal, log, handOver, discards, this.leftovers, this.unsettled));
-		this.locks = new PathLocks(root, this.journal, this.recovery, this.commits.values(), settings);
+		this.locks = new PathLocks(root, this.journal, this.recovery, this.commits, settings);
 		this.protocol = new CommitProtocol(this.targets, this.mounts, this.reserve, this.journal, this.locks, log,
 				this.leftovers, handOver, discards);
 	}
@@ -139,6 +139,7 @@ final class Workspace {
 
 	/** Begins a unit's commit, which keeps the process's folder until it ends. */
 	StagedChanges begin(DefaultUnit unit) throws IOException {
+		requireFollowable(unit);
 		this.peers.requireSharedLocks();
 		synchronized (this) {
 			if (this.closed) {
@@ -149,8 +150,8 @@ final class Workspace {
 		}
 		try {
 			StagedChanges commit = new StagedChanges(this.protocol, this.numbers::incrementAndGet, this.process.get(),
-					unit);
-			this.commits.put(unit, commit);
+					unit, this::end);
+			this.commits.add(commit);
 			return commit;
 		}
 		catch (IOException | RuntimeException | Error ex) {
@@ -159,12 +160,20 @@ final class Workspace {
 		}
 	}
 
-	@Nullable StagedChanges commitOf(Unit unit) {
-		return this.commits.get(unit);
+	private void requireFollowable(DefaultUnit unit) {
+		DataSource dataSource = unit.transaction().dataSource();
+		if (dataSource != null) {
+			this.protocol.log().requireUsable(dataSource);
+		}
+		else if (unit.transaction().isOnDatabase()) {
+			throw new IllegalStateException("Files cannot follow the transaction of " + unit.describe()
+					+ ", which is not on a known JDBC data source. Stage them in a unit that has none, or a JDBC or JPA "
+					+ "transaction whose own manager is declared as a bean");
+		}
 	}
 
-	void end(DefaultUnit unit, StagedChanges commit) throws IOException {
-		this.commits.remove(unit, commit);
+	private void end(StagedChanges commit) throws IOException {
+		this.commits.remove(commit);
 		this.leftovers.deleteStrandedRows(commit.database);
 		leave();
 	}

@@ -3,12 +3,14 @@ package dev.unitofwork.internal.disk;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.channels.FileChannel;
+import java.nio.file.DirectoryStream;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.nio.file.SecureDirectoryStream;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.BasicFileAttributes;
@@ -127,9 +129,40 @@ public final class FileTrees {
 
 	/** Whether a path is a regular file, or a link to one. */
 	public static boolean leadsToFile(Path path) throws IOException {
+		return fileAt(path) != null;
+	}
+
+	/** Returns the attributes of that file, if there is one. */
+	public static @Nullable BasicFileAttributes fileAt(Path path) throws IOException {
 		BasicFileAttributes attributes = attributes(path);
-		return attributes != null
-				&& (attributes.isSymbolicLink() ? leadsToFile(path.toRealPath()) : attributes.isRegularFile());
+		if (attributes != null && attributes.isSymbolicLink()) {
+			return fileAt(path.toRealPath());
+		}
+		return (attributes != null && attributes.isRegularFile()) ? attributes : null;
+	}
+
+	/** Deletes a tree of folders, and fails if there is anything else in it. */
+	public static void deleteEmptyFolders(Path folder) throws IOException {
+		if (isFolder(folder)) {
+			for (Path child : list(folder)) {
+				deleteEmptyFolders(child);
+			}
+			deleteEmptyFolder(folder);
+		}
+	}
+
+	/**
+	 * Never deletes a file that has taken the folder's place, where the system can tell.
+	 */
+	public static void deleteEmptyFolder(Path folder) throws IOException {
+		try (DirectoryStream<Path> parent = Files.newDirectoryStream(Objects.requireNonNull(folder.getParent()))) {
+			if (parent instanceof SecureDirectoryStream<Path> secure) {
+				secure.deleteDirectory(folder.getFileName());
+			}
+			else if (isFolder(folder)) {
+				Files.delete(folder);
+			}
+		}
 	}
 
 	/** Creates a folder, but not its parents, and returns whether it was missing. */

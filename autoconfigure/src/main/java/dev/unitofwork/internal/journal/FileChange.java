@@ -21,6 +21,11 @@ public record FileChange(String staged, @Nullable Fingerprint fingerprint) {
 		return this.staged.isEmpty();
 	}
 
+	/** Whether its staged file is a committed one, under a second name. */
+	public boolean isMove() {
+		return this.fingerprint != null && this.fingerprint.moved();
+	}
+
 	/** Names a staged file so that it tells its commit even if the record is lost. */
 	public static String stagedName(String id, long number) {
 		return id + "-" + number + SUFFIX;

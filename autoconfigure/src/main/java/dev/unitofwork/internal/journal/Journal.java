@@ -10,6 +10,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 
 import dev.unitofwork.internal.disk.FileTrees;
@@ -75,11 +76,11 @@ public final class Journal {
 		return conflict;
 	}
 
-	/** Returns a record for which a test finds a path, apart from the ignored ones. */
-	public Optional<Conflict> glance(Function<JournalRecord, Optional<String>> test, Set<String> ignored)
+	/** Returns a record for which a test finds a path, among the wanted ones. */
+	public Optional<Conflict> glance(Function<JournalRecord, Optional<String>> test, Predicate<String> wanted)
 			throws IOException {
 		Set<String> ids = list();
-		ids.removeAll(ignored);
+		ids.removeIf(wanted.negate());
 		return find(test, ids);
 	}
 

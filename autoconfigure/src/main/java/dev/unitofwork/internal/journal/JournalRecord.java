@@ -12,7 +12,6 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
-import java.util.regex.Pattern;
 import java.util.zip.CRC32;
 
 import dev.unitofwork.internal.disk.RelativePaths;
@@ -26,8 +25,6 @@ public final class JournalRecord {
 	private static final String HEADER = "unitofwork-journal ";
 
 	private static final int VERSION = 1;
-
-	private static final Pattern NUMBER = Pattern.compile("[0-9]{1,18}");
 
 	/** Empty if the unit had no database. */
 	public final String database;
@@ -75,6 +72,11 @@ public final class JournalRecord {
 		return Optional.of(path).filter((name) -> this.files.contains(RelativePaths.fold(name)));
 	}
 
+	public Optional<String> changeBelow(String prefix) {
+		String folded = RelativePaths.fold(prefix);
+		return this.files.stream().filter((name) -> name.startsWith(folded)).findAny();
+	}
+
 	private static Optional<String> common(Set<String> one, Set<String> other) {
 		return (one.size() > other.size()) ? common(other, one) : one.stream().filter(other::contains).findFirst();
 	}
@@ -84,7 +86,7 @@ public final class JournalRecord {
 		this.changes.forEach((path, change) -> {
 			Fingerprint content = change.fingerprint();
 			text.append(change.isDelete() ? "delete " + encode(path) : "write " + encode(path) + " " + change.staged())
-				.append((content != null) ? " " + content.size() + " " + content.crc() : "")
+				.append((content != null) ? " " + content.toWords() : "")
 				.append('\n');
 		});
 
@@ -120,10 +122,8 @@ public final class JournalRecord {
 	}
 
 	private static FileChange changeOf(String[] words) {
-		boolean fingerprinted = words.length > 4 && NUMBER.matcher(words[3]).matches()
-				&& NUMBER.matcher(words[4]).matches();
 		return new FileChange((words.length > 2) ? words[2] : "",
-				fingerprinted ? new Fingerprint(Long.parseLong(words[3]), Long.parseLong(words[4])) : null);
+				(words.length > 4) ? Fingerprint.parse(words[3], words[4]) : null);
 	}
 
 	private static String trailerOf(String body) {

@@ -1,6 +1,7 @@
 package dev.unitofwork.internal.journal;
 
 import java.io.IOException;
+import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.NoSuchFileException;
@@ -10,6 +11,7 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
@@ -45,6 +47,8 @@ public final class Publication {
 
 	private boolean complete = true;
 
+	private boolean moveMissing;
+
 	private Publication(TargetPaths targets, JournalRecord record) {
 		this.targets = targets;
 		this.record = record;
@@ -73,7 +77,7 @@ public final class Publication {
 			Fingerprint expected = entry.getValue().fingerprint();
 			Path staged = staging.resolve(entry.getValue().staged());
 			if (FileTrees.exists(staged)) {
-				publication.plan(name, staged, (expected == null || expected.matches(staged)) ? null : "is damaged");
+				publication.plan(name, staged, (expected == null || expected.isIntact(staged)) ? null : "is damaged");
 			}
 			else if ((expected != null) ? expected.matches(targets.placeOf(name))
 					: FirstRelease.hasPublished(targets.placeOf(name), file, staging)) {
@@ -87,6 +91,7 @@ public final class Publication {
 	}
 
 	private void plan(String name, Path staged, @Nullable String problem) {
+		this.moveMissing |= problem != null && Objects.requireNonNull(this.record.changes.get(name)).isMove();
 		if (problem == null) {
 			this.writes.put(name, staged.getFileName().toString());
 		}
@@ -104,10 +109,14 @@ public final class Publication {
 
 	/**
 	 * Makes all the changes that it can. While content is missing it deletes nothing, as
-	 * that may be the original of a lost copy.
+	 * that may be the original of a lost copy. If a moved file is missing it replaces
+	 * nothing either.
 	 * @param bin a name for deleted files, in a folder that the caller alone holds
 	 */
 	public void apply(Path staging, Path bin, DiskReserve reserve) {
+		if (this.moveMissing) {
+			this.failures.throwIfAny();
+		}
 		Set<String> folders = new HashSet<>(List.of(""));
 		Set<String> emptied = new TreeSet<>(Comparator.reverseOrder());
 		this.record.changes.forEach((name, change) -> this.failures.attemptAll(() -> {
@@ -116,13 +125,18 @@ public final class Publication {
 				emptied.addAll(JournalRecord.foldersOf(name));
 			}
 		}));
-		this.writes.forEach((name, staged) -> this.failures
-			.attemptAll(() -> move(staging.resolve(staged), this.targets.placeOf(name), reserve)));
+		this.writes.forEach((name, staged) -> this.failures.attemptAll(() -> {
+			move(staging.resolve(staged), this.targets.placeOf(name), reserve);
+			if (Objects.requireNonNull(this.record.changes.get(name)).isMove()) {
+				// A rename onto another link to the same file does nothing.
+				Files.deleteIfExists(staging.resolve(staged));
+			}
+		}));
 		// Fails for each folder that is not empty, as it should.
 		emptied.stream()
 			.map(this.targets.root()::resolve)
 			.filter((folder) -> Files.isDirectory(folder, LinkOption.NOFOLLOW_LINKS))
-			.forEach((folder) -> Failures.attempt(() -> Files.delete(folder)));
+			.forEach((folder) -> Failures.attempt(() -> FileTrees.deleteEmptyFolder(folder)));
 		folders.forEach((folder) -> this.failures
 			.attemptAll(() -> FileTrees.syncIfFolder(this.targets.root().resolve(folder))));
 		this.failures.throwIfAny();
@@ -135,6 +149,13 @@ public final class Publication {
 		catch (NoSuchFileException ex) {
 			// New folders need space, and it is too late to fail for lack of that.
 			reserve.spendOn(() -> FileTrees.renameCreatingFolders(staged, target));
+		}
+		catch (FileSystemException ex) {
+			if (!FileTrees.isFolder(target) || !FileTrees.exists(staged)) {
+				throw ex;
+			}
+			FileTrees.deleteEmptyFolders(target);
+			FileTrees.rename(staged, target);
 		}
 	}
 

@@ -33,8 +33,11 @@ public record PublicationCheck(TargetPaths targets, MountCheck mounts, JournalRe
 			FileChange change = entry.getValue();
 			Path target = this.targets.root().resolve(name);
 			BasicFileAttributes present = FileTrees.attributes(target);
-			if (!this.targets.nameOf(name).equals(name) || (present != null && present.isDirectory())) {
-				throw new FileSystemException(name, null, "is a folder, or a link has come into its path");
+			if (!this.targets.nameOf(name).equals(name)) {
+				throw new FileSystemException(name, null, "a link has come into its path");
+			}
+			if (present != null && present.isDirectory()) {
+				checkMakesWay(name, target, change);
 			}
 			this.mounts.requireNoMountAt(target);
 			Path folder = this.targets.existingFolderOf(target);
@@ -45,7 +48,7 @@ public record PublicationCheck(TargetPaths targets, MountCheck mounts, JournalRe
 							"the staged content was deleted by someone else");
 				}
 				folder = checkWrite(name, folder);
-				if (present != null && FileTrees.isPosix(target) && FileTrees.leadsToFile(target)) {
+				if (present != null && !change.isMove() && FileTrees.isPosix(target) && FileTrees.leadsToFile(target)) {
 					Files.setPosixFilePermissions(staged, Files.getPosixFilePermissions(target));
 				}
 			}
@@ -53,6 +56,26 @@ public record PublicationCheck(TargetPaths targets, MountCheck mounts, JournalRe
 				checkFolder(folder);
 			}
 		}
+	}
+
+	/** A folder's own path can be changed only along with what is in it. */
+	private void checkMakesWay(String name, Path folder, FileChange change) throws IOException {
+		if (this.record.changeBelow(name + "/").isEmpty() || (!change.isDelete() && !isEmptied(name, folder))) {
+			throw new FileSystemException(name, null, "is a folder. Delete that with deleteFolder first");
+		}
+	}
+
+	private boolean isEmptied(String name, Path path) throws IOException {
+		if (!FileTrees.isFolder(path)) {
+			return FileChange.DELETE.equals(this.record.changes.get(name));
+		}
+		checkFolder(path);
+		for (Path child : FileTrees.list(path)) {
+			if (!isEmptied(name + "/" + child.getFileName(), child)) {
+				return false;
+			}
+		}
+		return true;
 	}
 
 	/** Returns the innermost folder on the way to a file that will be there for it. */

@@ -24,6 +24,15 @@ public record TargetPaths(Path root) {
 		return nameOf(path, true);
 	}
 
+	/** Returns what the names of a folder's files start with, which the root's do not. */
+	public String prefixOf(String folder) throws IOException {
+		String name = nameOf(folder + "/file", false);
+		if (name.equals("file")) {
+			throw new IllegalArgumentException(Text.quote(folder) + " is a link to the whole directory");
+		}
+		return name.substring(0, name.length() - "file".length());
+	}
+
 	/** Returns the place that a change of a path affects, which may hold a link. */
 	Path placeOf(String path) throws IOException {
 		return this.root.resolve(nameOf(path, false));

@@ -246,7 +246,8 @@ class CrashSoak {
 
 		private boolean wasCompletedByAPeer(Unit unit) {
 			try {
-				return Files.notExists(((DefaultStagedDirectory) this.store).workspace.commitOf(unit).folder);
+				return ((DefaultStagedDirectory) this.store).workspace.commits.stream()
+					.anyMatch((commit) -> commit.unit == unit && Files.notExists(commit.folder));
 			}
 			catch (LinkageError ex) {
 				return false; // another release

@@ -20,6 +20,7 @@ import dev.unitofwork.internal.jdbc.InitializeSchema;
 import dev.unitofwork.internal.jdbc.JdbcCommitLog;
 import dev.unitofwork.internal.journal.TargetPaths;
 import dev.unitofwork.internal.recovery.DirectorySettings;
+import dev.unitofwork.internal.store.StoreUnits;
 import dev.unitofwork.internal.support.Housekeeper;
 import dev.unitofwork.internal.tx.ManagerResolver;
 import dev.unitofwork.internal.tx.SpringTransactionStrategy;
@@ -84,7 +85,7 @@ final class Instance implements AutoCloseable {
 		this.units = new DefaultUnits.Factory(this.core.tracker,
 				(options) -> new SpringTransactionStrategy(managers, open, options), UnitObserver.NONE, null)
 			.create();
-		this.directories = new DefaultStagedDirectories(this.units,
+		this.directories = new DefaultStagedDirectories(new StoreUnits(this.units),
 				new JdbcCommitLog(managers, InitializeSchema.ALWAYS, Runnable::run), this.housekeeper, settings, null);
 	}
 

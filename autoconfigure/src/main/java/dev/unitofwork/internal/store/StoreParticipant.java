@@ -1,31 +1,25 @@
-package dev.unitofwork.internal.directory;
+package dev.unitofwork.internal.store;
 
 import java.io.IOException;
-import java.util.Comparator;
 import java.util.Map;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Consumer;
 
-import javax.sql.DataSource;
-
 import dev.unitofwork.AlreadyClosedException;
 import dev.unitofwork.Outcome;
 import dev.unitofwork.Participant;
-import dev.unitofwork.internal.recovery.CommitLog;
 import dev.unitofwork.internal.support.Failures;
 import dev.unitofwork.internal.unit.DefaultUnit;
-import dev.unitofwork.internal.unit.UnitTransaction;
 
 /**
- * One unit's commits, in the order of their directories, so that two units never wait for
- * each other's paths.
+ * One unit's commits, in the order of their stores, so that two units never wait for each
+ * other's paths.
  */
-final class FileParticipant implements Participant {
+final class StoreParticipant implements Participant {
 
-	private final Map<Workspace, StagedChanges> commits = new ConcurrentSkipListMap<>(
-			Comparator.comparing((workspace) -> workspace.targets.root().toString()));
+	private final Map<AbstractStore<?>, StoreCommit<?>> commits = new ConcurrentSkipListMap<>(AbstractStore.LOCK_ORDER);
 
 	private final DefaultUnit unit;
 
@@ -34,43 +28,37 @@ final class FileParticipant implements Participant {
 
 	private boolean sealed;
 
-	private FileParticipant(DefaultUnit unit) {
+	private StoreParticipant(DefaultUnit unit) {
 		this.unit = unit;
 	}
 
-	static FileParticipant enlistIn(DefaultUnit unit, CommitLog log) {
-		UnitTransaction transaction = unit.transaction();
-		DataSource dataSource = transaction.dataSource();
-		if (transaction.isOnDatabase() && dataSource == null) {
-			throw new IllegalStateException("Files cannot follow the transaction of " + unit.describe()
-					+ ", which is not on a known JDBC data source. Stage them in a unit that has none, or a JDBC or JPA "
-					+ "transaction whose own manager is declared as a bean");
-
-		}
-		if (transaction.isReadOnly()) {
+	static StoreParticipant enlistIn(DefaultUnit unit) {
+		if (unit.transaction().isReadOnly()) {
 			throw new IllegalStateException("Files cannot be changed in " + unit.describe() + ", whose transaction is "
 					+ "read-only: its rows might be dropped, and the files kept. Remove readOnly, or use a unit with "
 					+ "propagation = REQUIRES_NEW");
 		}
-		if (dataSource != null) {
-			log.requireUsable(dataSource);
-		}
-		FileParticipant commits = new FileParticipant(unit);
+		StoreParticipant commits = new StoreParticipant(unit);
 		unit.enlist(commits);
 		return commits;
 	}
 
-	StagedChanges in(Workspace workspace) throws IOException {
+	static AlreadyClosedException tooLate(DefaultUnit unit) {
+		return new AlreadyClosedException("It is too late to change files: those of " + unit.describe()
+				+ " are final. Start a new unit for further work");
+	}
+
+	<C extends StoredContent> StoreCommit<C> in(AbstractStore<C> store) throws IOException {
 		this.lock.lock();
 		try {
 			if (this.sealed) {
-				throw new AlreadyClosedException("It is too late to change files: those of " + this.unit.describe()
-						+ " are final. Start a new unit for further work");
+				throw tooLate(this.unit);
 			}
-			StagedChanges commit = this.commits.get(workspace);
+			StoreCommit<C> commit = store.running.get(this.unit);
 			if (commit == null) {
-				commit = workspace.begin(this.unit);
-				this.commits.put(workspace, commit);
+				commit = store.begin(this.unit);
+				store.running.put(this.unit, commit);
+				this.commits.put(store, commit);
 			}
 			return commit;
 		}
@@ -97,7 +85,7 @@ final class FileParticipant implements Participant {
 			@Override
 			public void prepare() throws Exception {
 				seal();
-				for (StagedChanges commit : FileParticipant.this.commits.values()) {
+				for (StoreCommit<?> commit : StoreParticipant.this.commits.values()) {
 					commit.prepare();
 				}
 			}
@@ -109,7 +97,7 @@ final class FileParticipant implements Participant {
 			@Override
 			public void rollback() {
 				// Undone first, which frees the paths for the other undos.
-				FileParticipant.this.rollback();
+				StoreParticipant.this.rollback();
 			}
 
 		});
@@ -117,29 +105,29 @@ final class FileParticipant implements Participant {
 
 	@Override
 	public void commit() {
-		each(StagedChanges::publish);
+		each(StoreCommit::publish);
 	}
 
 	@Override
 	public void rollback() {
 		// A unit that was committed in part still undoes its later steps.
-		each((this.unit.decision() == Outcome.Status.UNKNOWN) ? StagedChanges::unknown : StagedChanges::discard);
+		each((this.unit.decision() == Outcome.Status.UNKNOWN) ? StoreCommit::unknown : StoreCommit::discard);
 	}
 
 	@Override
 	public void unknown() {
-		each(StagedChanges::unknown);
+		each(StoreCommit::unknown);
 	}
 
 	void release() {
 		seal();
 		Failures failures = new Failures();
-		this.commits.forEach(
-				(workspace, commit) -> failures.attemptAll(commit::discard, () -> workspace.end(this.unit, commit)));
+		this.commits.forEach((store, commit) -> failures.attemptAll(commit::discard,
+				() -> store.running.remove(this.unit, commit), commit::release));
 		failures.throwIfAny();
 	}
 
-	private void each(Consumer<StagedChanges> step) {
+	private void each(Consumer<StoreCommit<?>> step) {
 		seal();
 		Failures failures = new Failures();
 		this.commits.values().forEach((commit) -> failures.attemptAll(() -> step.accept(commit)));
