@@ -4,6 +4,7 @@ import dev.unitofwork.internal.aop.PublisherSupport;
 import dev.unitofwork.internal.aop.TransactionRules;
 import dev.unitofwork.internal.reactive.ReactiveRegistryParameters;
 import dev.unitofwork.internal.reactive.ReactorPublishers;
+import dev.unitofwork.internal.reactive.StoredFileWriter;
 import dev.unitofwork.internal.reactive.WebFluxSupport;
 import dev.unitofwork.internal.tracking.Tracker;
 import reactor.core.publisher.Mono;
@@ -42,6 +43,11 @@ public final class UnitOfWorkReactorAutoConfiguration {
 		@Order(Ordered.HIGHEST_PRECEDENCE)
 		WebFluxSupport unitOfWorkWebFluxSupport(Tracker tracker) {
 			return new WebFluxSupport(tracker);
+		}
+
+		@Bean
+		StoredFileWriter unitOfWorkStoredFileWriter() {
+			return new StoredFileWriter();
 		}
 
 		@Bean

@@ -5,6 +5,7 @@ import dev.unitofwork.internal.servlet.RequestFilter;
 import dev.unitofwork.internal.servlet.RequestInterceptor;
 import dev.unitofwork.internal.servlet.RequestListener;
 import dev.unitofwork.internal.servlet.RequestRegistries;
+import dev.unitofwork.internal.servlet.StoredFileTypes;
 import dev.unitofwork.internal.support.Housekeeper;
 import dev.unitofwork.internal.tracking.Tracker;
 import jakarta.servlet.DispatcherType;
@@ -55,6 +56,11 @@ public final class UnitOfWorkServletAutoConfiguration {
 		@Bean(autowireCandidate = false)
 		MappedInterceptor unitOfWorkRequestInterceptor(RequestRegistries requests) {
 			return new MappedInterceptor(null, new RequestInterceptor(requests));
+		}
+
+		@Bean
+		StoredFileTypes unitOfWorkStoredFileTypes() {
+			return new StoredFileTypes();
 		}
 
 		@Bean
