@@ -67,6 +67,11 @@
 			<optional>true</optional>
 		</dependency>
 		<dependency>
+			<groupId>software.amazon.awssdk</groupId>
+			<artifactId>s3</artifactId>
+			<optional>true</optional>
+		</dependency>
+		<dependency>
 			<groupId>tools.jackson.core</groupId>
 			<artifactId>jackson-databind</artifactId>
 			<optional>true</optional>
@@ -509,6 +514,12 @@
 								<id>actions</id>
 								<configuration>
 									<commandlineArgs>-Xmx512m -Dpostgres.durable=true -cp %classpath dev.unitofwork.benchmarks.ActionBenchmarks</commandlineArgs>
+								</configuration>
+							</execution>
+							<execution>
+								<id>bucket</id>
+								<configuration>
+									<commandlineArgs>-Dpostgres.durable=true -Ds3proxy.project=${project.basedir}/../sample-app/s3proxy -cp %classpath dev.unitofwork.benchmarks.BucketBenchmarks</commandlineArgs>
 								</configuration>
 							</execution>
 							<execution>

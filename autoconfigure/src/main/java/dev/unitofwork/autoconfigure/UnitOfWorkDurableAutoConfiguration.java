@@ -43,8 +43,13 @@ public final class UnitOfWorkDurableAutoConfiguration {
 		if (runtime != null) {
 			return new DefaultDurableActions(units, runtime);
 		}
-		return new UnavailableActions(ClassUtils.isPresent(SCHEDULER, resources.getClassLoader())
-				? "org.springframework.boot:spring-boot-starter-jdbc" : "com.github.kagkarlsson:db-scheduler:16.12.0");
+		return new UnavailableActions(missing(resources));
+	}
+
+	/** Returns the coordinates of what keeps actions from running. */
+	static String missing(ResourceLoader resources) {
+		return ClassUtils.isPresent(SCHEDULER, resources.getClassLoader())
+				? "org.springframework.boot:spring-boot-starter-jdbc" : "com.github.kagkarlsson:db-scheduler:16.12.0";
 	}
 
 	@Configuration(proxyBeanMethods = false)

@@ -26,8 +26,8 @@ final class UnitOfWorkRuntimeHints implements RuntimeHintsRegistrar {
 	private static final List<String> OPTIONAL = List.of("org.springframework.jdbc.datasource.ConnectionHolder",
 			"org.springframework.orm.jpa.EntityManagerHolder", "jakarta.persistence.EntityManager",
 			"org.hibernate.Session", "org.postgresql.core.BaseConnection", "com.zaxxer.hikari.HikariDataSource",
-			"tools.jackson.databind.ObjectMapper", "com.fasterxml.jackson.databind.ObjectMapper",
-			"org.eclipse.jetty.ee10.servlet.ServletContextRequest",
+			"org.springframework.http.MediaTypeFactory", "tools.jackson.databind.ObjectMapper",
+			"com.fasterxml.jackson.databind.ObjectMapper", "org.eclipse.jetty.ee10.servlet.ServletContextRequest",
 			"org.eclipse.jetty.ee11.servlet.ServletContextRequest");
 
 	private static final String JDBC = "org.springframework.jdbc.datasource.";

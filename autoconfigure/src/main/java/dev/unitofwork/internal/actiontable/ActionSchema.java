@@ -4,11 +4,11 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.charset.StandardCharsets;
 import java.sql.SQLException;
+import java.util.List;
 import java.util.stream.Stream;
 
 import javax.sql.DataSource;
 
-import dev.unitofwork.internal.jdbc.CommitTable;
 import dev.unitofwork.internal.jdbc.InitializeSchema;
 import dev.unitofwork.internal.jdbc.Sql;
 import dev.unitofwork.internal.jdbc.TableHome;
@@ -36,39 +36,40 @@ public final class ActionSchema {
 	public static ActionTable open(DataSource dataSource, InitializeSchema when) throws SQLException {
 		return Sql.inTransaction(ReadCommitted.requireOwnConnections(dataSource), (sql) -> {
 			Platform platform = Platform.of(sql.connection());
-			ActionTable table = new ActionTable(ReadCommitted.of(dataSource, sql.connection()), new TableHome(sql),
-					platform);
-			create(sql, table, when);
+			ActionTable table = new ActionTable(dataSource, ReadCommitted.of(dataSource, sql.connection()),
+					new TableHome(sql), platform);
+			create(sql, table, "actions", List.of("unitofwork_commit", ActionTable.NAME), when);
 			check(sql, table.home());
 			return table;
 		});
 	}
 
-	private static void create(Sql sql, ActionTable table, InitializeSchema when) throws SQLException {
-		CommitTable markers = table.home().commitTable(sql);
-		if (markers.exists() && sql.exists(table.name())) {
-			return;
+	/** Makes sure of tables, by a script of the class path if that is allowed. */
+	public static void create(Sql sql, ActionTable beside, String scriptName, List<String> tables,
+			InitializeSchema when) throws SQLException {
+		String path = beside.platform().script(scriptName);
+		for (String table : tables) {
+			String qualified = beside.home().qualify(table);
+			if (sql.exists(qualified)) {
+				continue;
+			}
+			String script = read(path);
+			if (!when.appliesTo(sql.connection())) {
+				throw new SQLException("There is no table " + table + " in " + Text.quote(beside.home().toString())
+						+ ". Set unitofwork.jdbc.initialize-schema=always, or add the class path's " + path
+						+ " to your migrations, or run:\n" + script);
+			}
+			sql.create(qualified,
+					Stream.of(script.split(";"))
+						.filter((statement) -> statement.contains(table + " ("))
+						.map((statement) -> statement.replace(table + " (", qualified + " (").strip())
+						.toList());
 		}
-		String script = read(table.platform());
-		if (!when.appliesTo(sql.connection())) {
-			throw new SQLException("The tables unitofwork_commit and unitofwork_action are not both in "
-					+ Text.quote(table.home().toString())
-					+ ". Set unitofwork.jdbc.initialize-schema=always, or add the " + "class path's "
-					+ table.platform().script() + " to your migrations, or run:\n" + script);
-		}
-		if (!markers.exists()) {
-			markers.create();
-		}
-		sql.create(table.name(),
-				Stream.of(script.split(";"))
-					.filter((statement) -> statement.contains(ActionTable.NAME))
-					.map((statement) -> statement.replace(ActionTable.NAME + " (", table.name() + " (").strip())
-					.toList());
 	}
 
-	private static String read(Platform platform) {
+	private static String read(String path) {
 		try {
-			return new ClassPathResource(platform.script(), ActionSchema.class.getClassLoader())
+			return new ClassPathResource(path, ActionSchema.class.getClassLoader())
 				.getContentAsString(StandardCharsets.UTF_8);
 		}
 		catch (IOException ex) {

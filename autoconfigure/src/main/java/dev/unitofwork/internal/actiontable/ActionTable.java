@@ -18,11 +18,12 @@ import org.jspecify.annotations.Nullable;
 /**
  * The changes to {@code unitofwork_action} and to the markers, beyond db-scheduler's.
  *
+ * @param pool the application's data source
  * @param workers connections for all that is not a unit's
  * @param home where the tables are
  * @param platform what they are on
  */
-public record ActionTable(DataSource workers, TableHome home, Platform platform) {
+public record ActionTable(DataSource pool, DataSource workers, TableHome home, Platform platform) {
 
 	static final String NAME = "unitofwork_action";
 
@@ -32,8 +33,6 @@ public record ActionTable(DataSource workers, TableHome home, Platform platform)
 	private static final Duration PARKING = Duration.ofDays(365_000);
 
 	private static final String MARKER_OWNER = "action";
-
-	private static final int PROBE_SECONDS = 1;
 
 	public String name() {
 		return this.home.qualify(NAME);
@@ -71,7 +70,7 @@ public record ActionTable(DataSource workers, TableHome home, Platform platform)
 	 */
 	public boolean mustUndo(String id) throws SQLException {
 		return Sql.inTransaction(this.workers, (sql) -> {
-			if (this.home.commitTable(sql).hasRow(id, PROBE_SECONDS)) {
+			if (this.home.commitTable(sql).hasMarker(id)) {
 				delete(sql, id);
 				this.home.commitTable(sql).remove(id);
 				return false;

@@ -32,8 +32,8 @@ public enum Platform {
 		};
 	}
 
-	String script() {
-		return "dev/unitofwork/schema-actions-" + name().toLowerCase(Locale.ROOT) + ".sql";
+	String script(String subject) {
+		return "dev/unitofwork/schema-" + subject + "-" + name().toLowerCase(Locale.ROOT) + ".sql";
 	}
 
 	public String limit(int rows) {

@@ -140,7 +140,7 @@ public final class ActionRuntime implements SmartLifecycle, ApplicationListener<
 		});
 	}
 
-	ActionTable table() {
+	public ActionTable table() {
 		try {
 			return this.database.open();
 		}

@@ -45,24 +45,10 @@ public final class DefaultDurableActions implements DurableActions {
 	}
 
 	@Override
-	public <T> DurableAction<T> define(String name, Class<T> payload, BackOff retries, Handler<T> handler) {
+	public <T> DefinedAction<T> define(String name, Class<T> payload, BackOff retries, Handler<T> handler) {
 		ActionDefinition<T> definition = new ActionDefinition<>(name, PayloadCodec.of(payload), retries, handler);
 		this.runtime.add(definition);
-		return new DurableAction<>() {
-
-			@Override
-			public void afterCommit(T value) {
-				byte[] stored = definition.encode(value);
-				actionsOfUnit(name).afterCommit(name, stored);
-			}
-
-			@Override
-			public void onRollback(T value) {
-				byte[] stored = definition.encode(value);
-				actionsOfUnit(name).onRollback(name, stored);
-			}
-
-		};
+		return new DefinedAction<>(definition, this::actionsOfUnit, this.runtime);
 	}
 
 	private UnitActions actionsOfUnit(String name) {

@@ -2,7 +2,6 @@ package dev.unitofwork.internal.durable;
 
 import java.lang.reflect.Executable;
 import java.lang.reflect.Method;
-import java.util.List;
 import java.util.stream.Stream;
 
 import dev.unitofwork.durable.DurableAction;
@@ -18,8 +17,9 @@ import org.springframework.boot.LazyInitializationExcludeFilter;
 import org.springframework.util.ClassUtils;
 
 /**
- * Keeps the beans that take {@link DurableActions} from lazy initialisation. Otherwise
- * what a crash left would wait for a request to wake its handler's bean.
+ * Keeps the beans that take {@link DurableActions}, or open buckets, from lazy
+ * initialisation. Otherwise what a crash left would wait for a request to wake its
+ * handler's bean.
  */
 public final class DefiningBeans implements LazyInitializationExcludeFilter, BeanFactoryAware {
 
@@ -44,8 +44,7 @@ public final class DefiningBeans implements LazyInitializationExcludeFilter, Bea
 			return Stream.of(type.getDeclaredConstructors()).anyMatch(DefiningBeans::takesActions)
 					|| Stream.of(type.getDeclaredMethods()).anyMatch(DefiningBeans::takesActions)
 					|| Stream.of(type.getDeclaredFields())
-						.anyMatch((field) -> field.getType() == DurableActions.class
-								|| field.getType() == DurableAction.class)
+						.anyMatch((field) -> defines(field.getType()) || field.getType() == DurableAction.class)
 					|| (type.getSuperclass() != null && mentionsActions(type.getSuperclass()));
 		}
 		catch (LinkageError ex) {
@@ -55,7 +54,12 @@ public final class DefiningBeans implements LazyInitializationExcludeFilter, Bea
 	}
 
 	private static boolean takesActions(Executable executable) {
-		return List.of(executable.getParameterTypes()).contains(DurableActions.class);
+		return Stream.of(executable.getParameterTypes()).anyMatch(DefiningBeans::defines);
+	}
+
+	private static boolean defines(Class<?> type) {
+		// By name, as it needs the AWS SDK.
+		return type == DurableActions.class || type.getName().equals("dev.unitofwork.s3.S3Stores");
 	}
 
 }

@@ -1,6 +1,7 @@
 package dev.unitofwork.internal.durable;
 
 import java.sql.Connection;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.UUID;
 
@@ -57,7 +58,7 @@ final class UnitActions {
 		return actionId.substring(0, Math.max(0, actionId.lastIndexOf('-')));
 	}
 
-	private Sql transaction() {
+	Sql transaction() {
 		UnitTransaction transaction = this.unit.transaction();
 		Connection connection = (transaction.dataSource() != null) ? transaction.connection() : null;
 		if (connection == null) {
@@ -68,13 +69,14 @@ final class UnitActions {
 	}
 
 	private String refusal(String problem) {
-		return "Durable actions cannot follow " + this.unit.describe() + ", as its transaction " + problem;
+		return "Durable actions and buckets cannot follow " + this.unit.describe() + ", as its transaction " + problem;
 	}
 
-	void afterCommit(String name, byte[] stored) {
+	void afterCommit(String name, byte[] stored, Duration delay) {
 		String id = nextId();
 		Instant now = this.runtime.clock.instant();
-		transaction().translating((sql) -> this.table.insert(sql, id, ActionKind.COMMIT, name, stored, now, now));
+		transaction()
+			.translating((sql) -> this.table.insert(sql, id, ActionKind.COMMIT, name, stored, now, now.plus(delay)));
 		trace(id, name, "runs if " + this.unit.describe() + " commits");
 	}
 

@@ -1,0 +1,110 @@
+package dev.unitofwork.internal.bucket;
+
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.security.SecureRandom;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+
+import dev.unitofwork.internal.actiontable.ActionTable;
+import dev.unitofwork.internal.jdbc.Sql;
+import dev.unitofwork.internal.support.Failures;
+import dev.unitofwork.internal.support.Text;
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The table {@code unitofwork_store}, which says whose a prefix is. Each database keeps
+ * its objects in a folder of its own there, so only a clone could delete another's.
+ *
+ * @param database where the table is
+ * @param prefix the objects below the prefix
+ */
+record StoreRegister(ActionTable database, ObjectClient prefix) {
+
+	static final String NAME = "unitofwork_store";
+
+	static final String FOLDER = "uow-";
+
+	private static final Log logger = LogFactory.getLog(StoreRegister.class);
+
+	private String name() {
+		return this.database.home().qualify(NAME);
+	}
+
+	private byte[] location() {
+		return (this.prefix.bucket() + "/" + this.prefix.root()).getBytes(StandardCharsets.UTF_8);
+	}
+
+	private String place() {
+		return "The prefix " + Text.quote(this.prefix.root()) + " of the bucket " + Text.quote(this.prefix.bucket());
+	}
+
+	/** Returns the id of this database's store, which it draws if the prefix is free. */
+	String open() throws IOException, SQLException {
+		// In this order, as another instance writes its row before its first object.
+		List<String> folders = new ArrayList<>(this.prefix.folders(FOLDER));
+		folders.removeIf((folder) -> !folder.matches(FOLDER + "[0-9a-f]{16}/"));
+		String id = column("store_id");
+		if (id == null && !folders.isEmpty()) {
+			throw new IllegalStateException(
+					place() + " belongs to another database, which keeps its objects in " + folders.get(0)
+							+ ". Choose another prefix, or delete that folder if its database is gone. If you have "
+							+ "copied this database's objects here, change their location in the table " + NAME);
+		}
+		id = (id != null) ? id : register();
+		folders.remove(FOLDER + id + "/");
+		if (!folders.isEmpty()) {
+			logger.warn(place() + " is used by another database too, in " + folders + ". Those objects are left alone");
+		}
+		Failures.attempt(() -> requireOwner(), (failure) -> logger.error(failure.getMessage()));
+		return id;
+	}
+
+	private String register() throws SQLException {
+		String id = HexFormat.of().toHexDigits(new SecureRandom().nextLong());
+		try {
+			Sql.once(this.database.workers(), (sql) -> sql
+				.execute("INSERT INTO " + name() + " (location, store_id) VALUES (?, ?)", location(), id));
+			return id;
+		}
+		catch (SQLException ex) {
+			// Another instance may have been faster.
+			return Optional.ofNullable(column("store_id")).orElseThrow(() -> ex);
+		}
+	}
+
+	/**
+	 * Refuses to delete for a copy of the database, as the original names the objects.
+	 */
+	void requireOwner() throws SQLException {
+		String own = Text.shorten(this.database.home().identity());
+		if (column("owned_by") == null) {
+			Sql.once(this.database.workers(),
+					(sql) -> sql.execute(
+							"UPDATE " + name() + " SET owned_by = ? WHERE location = ? AND owned_by IS NULL", own,
+							location()));
+		}
+		String owner = column("owned_by");
+		if (!own.equals(owner)) {
+			throw new IllegalStateException("Nothing is deleted, as this database may be a clone. " + place()
+					+ " belongs to " + Text.quote(String.valueOf(owner)) + ", and this is " + Text.quote(own)
+					+ ". If that one is gone for good, run: UPDATE " + NAME + " SET owned_by = NULL");
+		}
+	}
+
+	private @Nullable String column(String column) throws SQLException {
+		List<@Nullable String> values = new ArrayList<>();
+		return Sql.<Optional<String>>once(this.database.workers(), (sql) -> {
+			sql.forEach("SELECT " + column + " FROM " + name() + " WHERE location = ?", List.of(location()),
+					(row) -> values.add(row.getString(1)));
+			return values.stream().filter(Objects::nonNull).findFirst();
+		}).orElse(null);
+	}
+
+}
