@@ -13,7 +13,6 @@ import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.locks.LockSupport;
 import java.util.stream.Collectors;
 
 import javax.sql.DataSource;
@@ -25,12 +24,10 @@ import dev.unitofwork.UnitOptions;
 import dev.unitofwork.Units;
 import dev.unitofwork.durable.DurableAction;
 import dev.unitofwork.durable.DurableActions;
-import dev.unitofwork.internal.support.Failures;
 import dev.unitofwork.testing.Apps;
 import dev.unitofwork.testing.Db;
-import dev.unitofwork.testing.Jvm;
 import dev.unitofwork.testing.Postgres;
-import dev.unitofwork.testing.Threads;
+import dev.unitofwork.testing.TwoInstances;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 
@@ -51,15 +48,9 @@ import static org.awaitility.Awaitility.await;
  */
 class ActionSoak {
 
-	private final Random random = new Random(1);
-
 	private final String url = Db.Kind.valueOf(System.getProperty("soak.database", "JDBC")).newDatabase();
 
 	private final Map<String, Integer> calls = new ConcurrentHashMap<>();
-
-	private final Jvm[] instances = new Jvm[2];
-
-	private int port;
 
 	@Test
 	@Timeout(value = 2, unit = TimeUnit.HOURS)
@@ -68,30 +59,13 @@ class ActionSoak {
 		sql.execute("CREATE TABLE item (name VARCHAR(99) PRIMARY KEY)");
 		HttpServer remote = startRemote();
 		int kills = Integer.getInteger("soak.kills", 200);
-		int pauses = 0;
-		try {
-			restart(0, true);
-			restart(1, true);
-			for (int i = 0; i < kills; i++) {
-				int victim = this.random.nextInt(2);
-				this.instances[victim].awaitLine("working");
-				if (this.random.nextInt(8) == 0) {
-					// Half of them last long enough for its workers to be taken for dead.
-					this.instances[victim].pause();
-					pass(this.random.nextBoolean() ? 7000 : this.random.nextInt(2000));
-					this.instances[victim].resume();
-					pauses++;
-				}
-				pass(this.random.nextInt(800));
-				restart(victim, true);
-			}
-			restart(0, false);
-			restart(1, false);
+		int pauses;
+		try (TwoInstances instances = new TwoInstances(Application.class, "--spring.datasource.url=" + this.url,
+				"--remote=" + remote.getAddress().getPort())) {
+			pauses = instances.disturb(kills);
 			await().atMost(Duration.ofMinutes(5)).ignoreExceptions().until(() -> Bookings.rowsLeft(sql) == 0);
 		}
 		finally {
-			this.instances[0].close();
-			this.instances[1].close();
 			remote.stop(0);
 		}
 		Set<String> rows = Set.copyOf(sql.queryForList("SELECT name FROM item", String.class));
@@ -127,22 +101,7 @@ class ActionSoak {
 			exchange.close();
 		});
 		server.start();
-		this.port = server.getAddress().getPort();
 		return server;
-	}
-
-	private void restart(int index, boolean writing) throws IOException {
-		if (this.instances[index] != null) {
-			this.instances[index].close();
-		}
-		this.instances[index] = Jvm.start(Application.class, "--spring.datasource.url=" + this.url,
-				"--remote=" + this.port, "--writers=" + (writing ? 3 : 0), "--unitofwork.durable.grace=1s",
-				"--unitofwork.durable.poll-interval=500ms", "--unitofwork.jdbc.initialize-schema=always",
-				"--logging.level.root=error");
-	}
-
-	private static void pass(int millis) {
-		LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(millis));
 	}
 
 	@ImportAutoConfiguration({ DataSourceAutoConfiguration.class, DataSourceTransactionManagerAutoConfiguration.class })
@@ -167,14 +126,8 @@ class ActionSoak {
 			ConfigurableApplicationContext context = Apps.builder(Application.class).run(args);
 			Application application = context.getBean(Application.class);
 			Units units = context.getBean(Units.class);
-			for (int i = 0; i < context.getEnvironment().getRequiredProperty("writers", Integer.class); i++) {
-				Threads.start(() -> {
-					while (true) {
-						if (Failures.attempt(() -> units.run((unit) -> application.work(units, unit))) == null) {
-							System.out.println("working");
-						}
-					}
-				});
+			for (int i = 0; i < 3; i++) {
+				TwoInstances.repeat(context, () -> units.run((unit) -> application.work(units, unit)));
 			}
 			System.in.read();
 			Runtime.getRuntime().halt(0);
@@ -192,7 +145,7 @@ class ActionSoak {
 				});
 			}
 			// A few outlast the grace.
-			pass((random.nextInt(100) == 0) ? 2500 : random.nextInt(30));
+			TwoInstances.pass((random.nextInt(100) == 0) ? 2500 : random.nextInt(30));
 			if (random.nextInt(10) == 0) {
 				unit.setRollbackOnly();
 			}
