@@ -39,9 +39,9 @@ class ArchitectureTests {
 				".*\\.(ActionInventory|CommitLog|DataSourceLookup|PublisherSupport|TransactionRules|UnsettledCommit)(\\$.*)?"));
 
 	@ParameterizedTest
-	@CsvSource({ "'',", ".resource,", ".file,", ".durable, org.springframework.util.backoff",
-			".beans, org.springframework..", ".reactor, reactor..",
-			".test, ..support ..registry ..unit ..tracking org.springframework..", ".internal.support,",
+	@CsvSource({ "'',", ".resource,", ".file, org.springframework.core.io", ".s3, ..file software.amazon.awssdk..",
+			".durable, org.springframework.util.backoff", ".beans, org.springframework..", ".reactor, reactor..",
+			".test, ..support ..registry ..unit ..tracking ..store ..file org.springframework..", ".internal.support,",
 			".internal.registry, ..internal.support", ".internal.unit, ..internal.support ..registry javax.sql",
 			".internal.tracking, ..internal.support ..registry ..unit" })
 	void aPackageUsesOnlyTheApiAndWhatItIsAllowed(String name, String allowed) {
@@ -60,8 +60,9 @@ class ArchitectureTests {
 	void adaptersKnowOnlyTheEngineTheirOwnPartsAndPorts() {
 		Map<String, List<String>> parts = Map.of("tx", List.of("connection", "txsupport"), "reactive",
 				List.of("txsupport"), "temp", List.of("disk"), "journal", List.of("disk"), "recovery",
-				List.of("disk", "journal"), "directory", List.of("disk", "journal", "recovery"), "actiontable",
-				List.of("jdbc"), "durable", List.of("jdbc", "actiontable"));
+				List.of("disk", "journal"), "directory", List.of("disk", "journal", "recovery", "store"), "actiontable",
+				List.of("jdbc"), "durable", List.of("jdbc", "actiontable"), "bucket",
+				List.of("store", "jdbc", "actiontable", "durable"));
 		assertThat(CLASSES.stream()
 			.filter((type) -> type.getPackageName().startsWith(ROOT + ".internal."))
 			.flatMap((type) -> type.getDirectDependenciesFromSelf().stream())

@@ -39,7 +39,7 @@ class OptionalDependencyTests {
 			"org.postgresql", "reactor org.reactivestreams org.springframework.web.reactive",
 			"org.springframework.web.reactive", "jakarta.servlet org.springframework.web",
 			"org.springframework.web.servlet", "org.eclipse.jetty", "org.springframework.boot.actuate",
-			"io.micrometer.core", "org.aspectj", "com.github.kagkarlsson", "com.zaxxer",
+			"io.micrometer.core", "org.aspectj", "com.github.kagkarlsson", "software.amazon", "com.zaxxer",
 			"com.zaxxer org.springframework.boot.jdbc", "tools.jackson", "com.fasterxml.jackson.databind",
 			"tools.jackson com.fasterxml" })
 	void theStarterWorksWithout(String hidden) throws Exception {

@@ -48,8 +48,7 @@ public final class Jvm implements AutoCloseable {
 	/** Starts a child quickly, with no more on its class path than JDBC needs. */
 	public static Jvm startLean(Class<?> main, Object... args) throws IOException {
 		// Children that use one driver load much the same classes.
-		LeanJvm lean = LeanJvm
-			.of(main.getSimpleName() + String.valueOf(args[0]).replaceAll("(?s)(jdbc:\\w+)?.*", "$1"));
+		LeanJvm lean = LeanJvm.of(main.getName() + String.valueOf(args[0]).replaceAll("(?s)(jdbc:\\w+)?.*", "$1"));
 		synchronized (lean) {
 			Jvm child = start(lean.options(), Map.of(), main, args);
 			lean.started(child.process);

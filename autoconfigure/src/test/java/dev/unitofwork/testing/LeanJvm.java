@@ -29,12 +29,18 @@ final class LeanJvm {
 
 	private final Path archive = temporaryFile();
 
+	private final boolean withSdk;
+
 	private Process first;
 
 	private boolean archived;
 
+	private LeanJvm(String kind) {
+		this.withSdk = kind.contains("Bucket");
+	}
+
 	static LeanJvm of(String kind) {
-		return kinds.computeIfAbsent(kind, (key) -> new LeanJvm());
+		return kinds.computeIfAbsent(kind, LeanJvm::new);
 	}
 
 	private static Path temporaryFile() {
@@ -46,7 +52,8 @@ final class LeanJvm {
 	List<String> options() {
 		// Only jars can be archived, and they must come first.
 		String jars = classPath(
-				(entry) -> entry.endsWith(".jar") && WANTED.matcher(new File(entry).getName()).lookingAt());
+				(entry) -> entry.endsWith(".jar") && (WANTED.matcher(new File(entry).getName()).lookingAt()
+						|| (this.withSdk && entry.matches(".*(amazon|httpcomponents|reactivestreams).*"))));
 		List<String> options = new ArrayList<>(
 				List.of("-cp", jars + File.pathSeparator + classPath((entry) -> !entry.endsWith(".jar")),
 						"-XX:-UsePerfData", "-XX:+UnlockDiagnosticVMOptions", "-XX:-BytecodeVerificationRemote"));

@@ -29,15 +29,15 @@ import org.springframework.jdbc.support.JdbcTransactionManager;
  * One instance of the application of {@link Bookings}, wired by hand so that a child JVM
  * starts quickly. It has one worker, which polls when it starts and when it is woken.
  */
-final class Node implements AutoCloseable {
+public final class Node implements AutoCloseable {
 
-	final FaultyDataSource dataSource;
+	public final FaultyDataSource dataSource;
 
-	final Units units;
+	public final Units units;
 
 	final DurableActions actions;
 
-	final ActionRuntime runtime;
+	public final ActionRuntime runtime;
 
 	private final Core core = new Core();
 
@@ -45,7 +45,7 @@ final class Node implements AutoCloseable {
 
 	private final ApplicationContext context = new GenericApplicationContext();
 
-	Node(String url, Duration grace, Duration pollInterval) {
+	public Node(String url, Duration grace, Duration pollInterval) {
 		this.dataSource = new FaultyDataSource(new DriverManagerDataSource(url));
 		TransactionListeners open = new TransactionListeners();
 		StaticListableBeanFactory beans = new StaticListableBeanFactory(
@@ -62,11 +62,11 @@ final class Node implements AutoCloseable {
 	}
 
 	/** One that polls often. */
-	Node(String url) {
+	public Node(String url) {
 		this(url, Duration.ZERO, Duration.ofMillis(30));
 	}
 
-	Node startWorker() {
+	public Node startWorker() {
 		this.runtime.start();
 		this.runtime.onApplicationEvent(new ContextRefreshedEvent(this.context));
 		return this;
