@@ -6,7 +6,6 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
-import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.locks.LockSupport;
@@ -39,38 +38,16 @@ public final class ActionBenchmarks {
 				ActionApplications.Modulith modulith = new ActionApplications.Modulith();
 				ActionApplications.BareScheduler bare = new ActionApplications.BareScheduler();
 				ActionApplications.Ours crowded = new ActionApplications.Ours()) {
-			compare("Units a second, beside Spring Modulith", 4, 9, () -> write(ours), () -> write(modulith));
+			Turns.compare("Units a second, beside Spring Modulith", 4, 9, () -> write(ours), () -> write(modulith));
 			System.out.printf(Locale.ROOT, "From the commit to the handler: %s%n", latency(ours));
-			compare("Drained a second, beside db-scheduler", 1, 5, () -> drain(ours), () -> drain(bare));
+			Turns.compare("Drained a second, beside db-scheduler", 1, 5, () -> drain(ours), () -> drain(bare));
 			crowded.park(PARKED);
-			compare("Units a second among a million parked, beside none", 2, 9, () -> write(crowded),
+			Turns.compare("Units a second among a million parked, beside none", 2, 9, () -> write(crowded),
 					() -> write(ours));
 			System.out.printf(Locale.ROOT, "From the commit to the handler, among them: %s%n", latency(crowded));
 			endpoint(crowded);
 		}
 		System.exit(0);
-	}
-
-	private static void compare(String title, int warmUps, int rounds, Callable<Double> own, Callable<Double> peer)
-			throws Exception {
-		List<double[]> pairs = new ArrayList<>();
-		for (int round = -warmUps; round < rounds; round++) {
-			double first = ((round % 2 == 0) ? own : peer).call();
-			double second = ((round % 2 == 0) ? peer : own).call();
-			if (round >= 0) {
-				pairs.add((round % 2 == 0) ? new double[] { first, second } : new double[] { second, first });
-			}
-		}
-		double[] ratios = pairs.stream().mapToDouble((pair) -> pair[0] / pair[1]).sorted().toArray();
-		System.out.printf(Locale.ROOT, "%s: %,.0f / %,.0f: %.2f (%.2f to %.2f)%n", title,
-				median(pairs.stream().mapToDouble((pair) -> pair[0])),
-				median(pairs.stream().mapToDouble((pair) -> pair[1])), median(DoubleStream.of(ratios)), ratios[0],
-				ratios[rounds - 1]);
-	}
-
-	private static double median(DoubleStream values) {
-		double[] sorted = values.sorted().toArray();
-		return sorted[sorted.length / 2];
 	}
 
 	private static double write(ActionApplications.Writer application) throws InterruptedException {
@@ -128,8 +105,8 @@ public final class ActionBenchmarks {
 			bytes = JsonMapper.shared().writeValueAsBytes(endpoint.actions(null, null)).length;
 			millis[i] = (System.nanoTime() - start) / 1e6;
 		}
-		System.out.printf(Locale.ROOT, "The endpoint among them: %.0f ms, %,d bytes%n", median(DoubleStream.of(millis)),
-				bytes);
+		System.out.printf(Locale.ROOT, "The endpoint among them: %.0f ms, %,d bytes%n",
+				Turns.median(DoubleStream.of(millis)), bytes);
 	}
 
 }
