@@ -33,6 +33,13 @@ function on(element, type, action) {
 	});
 }
 
+function documentItem(archive, name) {
+	const item = copyOf('document');
+	$('a', item).textContent = name;
+	$('a', item).href = `archives/${archive}/document?${new URLSearchParams({ name })}`;
+	return item;
+}
+
 function archiveItem({ id, documents }) {
 	const item = copyOf('archive');
 	$('summary', item).textContent = `Archive ${id} · ${plural(documents, 'document')}`;
@@ -41,9 +48,8 @@ function archiveItem({ id, documents }) {
 	$('.delete', item).ariaLabel = `Delete archive ${id}`;
 	on($('details', item), 'toggle', async ({ target }) => {
 		const names = target.open ? await call('GET', `archives/${id}/documents`) : [];
-		const shown = names.length > 500 ? [...names.slice(0, 500), `and ${names.length - 500} more`] : names;
-		$('.documents', item).replaceChildren(
-			...shown.map((textContent) => Object.assign(document.createElement('li'), { textContent })));
+		const shown = names.slice(0, 500).map((name) => documentItem(id, name));
+		$('.documents', item).replaceChildren(...shown, ...(names.length > 500 ? [`and ${names.length - 500} more`] : []));
 	});
 	on($('.delete', item), 'click', async () => {
 		await call('DELETE', `archives/${id}`);

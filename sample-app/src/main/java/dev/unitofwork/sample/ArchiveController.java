@@ -2,15 +2,18 @@ package dev.unitofwork.sample;
 
 import java.io.IOException;
 import java.net.URI;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.TimeoutException;
 import java.util.zip.ZipException;
 
 import dev.unitofwork.DisposalRegistry;
+import dev.unitofwork.file.StoredFile;
 import dev.unitofwork.resource.TempFiles;
 
 import org.springframework.core.io.FileSystemResource;
+import org.springframework.http.ContentDisposition;
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpStatus;
 import org.springframework.http.MediaType;
@@ -22,6 +25,7 @@ import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.PathVariable;
 import org.springframework.web.bind.annotation.PostMapping;
 import org.springframework.web.bind.annotation.RequestMapping;
+import org.springframework.web.bind.annotation.RequestParam;
 import org.springframework.web.bind.annotation.RequestPart;
 import org.springframework.web.bind.annotation.ResponseStatus;
 import org.springframework.web.bind.annotation.RestController;
@@ -63,6 +67,19 @@ class ArchiveController {
 		return this.archives.documentsOf(id);
 	}
 
+	/** As an attachment, so that a user's HTML never runs as a page of ours. */
+	@GetMapping("/{id}/document")
+	ResponseEntity<StoredFile> document(@PathVariable long id, @RequestParam String name) {
+		StoredFile document = this.archives.document(id, name);
+		ContentDisposition attachment = ContentDisposition.attachment()
+			.filename(document.getFilename(), StandardCharsets.UTF_8)
+			.build();
+		return ResponseEntity.ok()
+			.header(HttpHeaders.CONTENT_DISPOSITION, attachment.toString())
+			.header("X-Content-Type-Options", "nosniff")
+			.body(document);
+	}
+
 	@GetMapping("/{id}/export")
 	ResponseEntity<FileSystemResource> export(@PathVariable long id, DisposalRegistry request) throws IOException {
 		Path zip = request.open(this.tempFiles.file(".zip")).get();
@@ -77,6 +94,12 @@ class ArchiveController {
 	@ResponseStatus(HttpStatus.NO_CONTENT)
 	void delete(@PathVariable long id) {
 		this.archives.delete(id);
+	}
+
+	/** Such as a name that the store refuses, or an id that is no number. */
+	@ExceptionHandler
+	ProblemDetail badArgument(IllegalArgumentException ex) {
+		return ProblemDetail.forStatusAndDetail(HttpStatus.BAD_REQUEST, ex.getMessage());
 	}
 
 	@ExceptionHandler

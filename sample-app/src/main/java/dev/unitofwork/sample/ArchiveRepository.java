@@ -41,17 +41,23 @@ class ArchiveRepository {
 	}
 
 	void delete(long archive) {
-		this.jdbc.sql("DELETE FROM archive WHERE id = ?").param(archive).update();
+		if (this.jdbc.sql("DELETE FROM archive WHERE id = ?").param(archive).update() == 0) {
+			throw missing(archive);
+		}
 	}
 
 	List<String> documentsOf(long archive) {
 		if (this.jdbc.sql("SELECT id FROM archive WHERE id = ?").param(archive).query().listOfRows().isEmpty()) {
-			throw new ResponseStatusException(HttpStatus.NOT_FOUND, "There is no archive " + archive);
+			throw missing(archive);
 		}
 		return this.jdbc.sql("SELECT name FROM document WHERE archive_id = ? ORDER BY name")
 			.param(archive)
 			.query((row, number) -> row.getString("name"))
 			.list();
+	}
+
+	private static ResponseStatusException missing(long archive) {
+		return new ResponseStatusException(HttpStatus.NOT_FOUND, "There is no archive " + archive);
 	}
 
 }

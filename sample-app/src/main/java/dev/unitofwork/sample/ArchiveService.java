@@ -14,7 +14,8 @@ import java.util.zip.ZipOutputStream;
 import dev.unitofwork.Unit;
 import dev.unitofwork.UnitOfWork;
 import dev.unitofwork.Units;
-import dev.unitofwork.file.StagedDirectory;
+import dev.unitofwork.file.StagedStore;
+import dev.unitofwork.file.StoredFile;
 import dev.unitofwork.resource.TempFiles;
 
 import org.springframework.beans.factory.annotation.Value;
@@ -33,7 +34,7 @@ class ArchiveService {
 
 	private final TempFiles tempFiles;
 
-	private final StagedDirectory store;
+	private final StagedStore store;
 
 	private final ArchiveRepository archives;
 
@@ -43,8 +44,8 @@ class ArchiveService {
 
 	private final long maxDocumentBytes;
 
-	ArchiveService(Units units, TempFiles tempFiles, StagedDirectory store, ArchiveRepository archives,
-			ArchiveLocks locks, Quota quota, @Value("${archive.max-document-size}") DataSize maxDocumentSize) {
+	ArchiveService(Units units, TempFiles tempFiles, StagedStore store, ArchiveRepository archives, ArchiveLocks locks,
+			Quota quota, @Value("${archive.max-document-size}") DataSize maxDocumentSize) {
 		this.units = units;
 		this.tempFiles = tempFiles;
 		this.store = store;
@@ -90,13 +91,19 @@ class ArchiveService {
 	@UnitOfWork
 	void delete(long id) {
 		this.units.current().open(this.locks.of(id));
-		this.archives.documentsOf(id).forEach((name) -> this.store.delete(id + "/" + name));
 		this.archives.delete(id);
+		this.store.deleteFolder(String.valueOf(id));
 		this.quota.freeAfterCommit(id);
 	}
 
 	List<String> documentsOf(long id) {
 		return this.archives.documentsOf(id);
+	}
+
+	StoredFile document(long id, String name) {
+		return this.store.find(id + "/" + name)
+			.orElseThrow(() -> new ResponseStatusException(HttpStatus.NOT_FOUND,
+					"The archive " + id + " has no document '" + name + "'"));
 	}
 
 	List<Archive> list() {

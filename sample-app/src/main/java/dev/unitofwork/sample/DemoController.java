@@ -12,7 +12,7 @@ import dev.unitofwork.Registries;
 import dev.unitofwork.Resource;
 import dev.unitofwork.UnitOfWork;
 import dev.unitofwork.Units;
-import dev.unitofwork.file.StagedDirectory;
+import dev.unitofwork.file.StagedStore;
 import dev.unitofwork.resource.TempFiles;
 
 import org.springframework.http.HttpStatus;
@@ -41,11 +41,11 @@ class DemoController {
 
 	private final TempFiles tempFiles;
 
-	private final StagedDirectory store;
+	private final StagedStore store;
 
 	private final ArchiveRepository archives;
 
-	DemoController(Units units, Registries registries, TempFiles tempFiles, StagedDirectory store,
+	DemoController(Units units, Registries registries, TempFiles tempFiles, StagedStore store,
 			ArchiveRepository archives) {
 		this.units = units;
 		this.registries = registries;

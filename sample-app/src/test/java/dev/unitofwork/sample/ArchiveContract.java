@@ -2,6 +2,7 @@ package dev.unitofwork.sample;
 
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.net.URLEncoder;
 import java.net.http.HttpResponse;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
@@ -22,6 +23,7 @@ import tools.jackson.databind.JsonNode;
 import org.springframework.beans.factory.annotation.Autowired;
 import org.springframework.boot.test.context.SpringBootTest;
 import org.springframework.boot.test.web.server.LocalServerPort;
+import org.springframework.http.ContentDisposition;
 import org.springframework.jdbc.core.JdbcTemplate;
 import org.springframework.test.annotation.DirtiesContext;
 import org.springframework.test.context.DynamicPropertyRegistry;
@@ -32,7 +34,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 /**
- * What the sample does, on any database.
+ * What the sample does, on any database and store.
  */
 @SpringBootTest(webEnvironment = SpringBootTest.WebEnvironment.RANDOM_PORT,
 		properties = { "archive.max-document-size=1MB", "unitofwork.temp.root=${archive.data}/temp",
@@ -77,6 +79,26 @@ abstract class ArchiveContract {
 		assertThat(Client.json(this.client.get("/archives"))).contains(archive);
 		assertThat(Client.unzip(this.client.get("/archives/" + archive.get("id") + "/export").body()))
 			.isEqualTo(Client.unzip(jar));
+	}
+
+	@Test
+	void aSingleDocumentIsDownloadedAsAnAttachmentWithRanges() throws Exception {
+		String name = "a b/50%+;\"e\".html";
+		String route = "/archives/"
+				+ Client.json(this.client.upload(Client.zip(Map.of(name, "<b>bold".getBytes(StandardCharsets.UTF_8)))))
+					.get("id")
+				+ "/document?name=";
+		HttpResponse<byte[]> part = this.client
+			.send(this.client.to(route + URLEncoder.encode(name, StandardCharsets.UTF_8)).header("Range", "bytes=3-"));
+		assertThat(part.statusCode()).isEqualTo(206);
+		assertThat(part.body()).asString().isEqualTo("bold");
+		assertThat(part.headers().firstValue("Content-Type")).hasValue("text/html");
+		ContentDisposition disposition = ContentDisposition
+			.parse(part.headers().firstValue("Content-Disposition").orElseThrow());
+		assertThat(disposition.isAttachment()).isTrue();
+		assertThat(disposition.getFilename()).isEqualTo(name.substring(4));
+		assertThat(this.client.get(route + "missing").statusCode()).isEqualTo(404);
+		assertThat(this.client.get(route + "../1/a.txt").statusCode()).isEqualTo(400);
 	}
 
 	@Test
@@ -155,7 +177,7 @@ abstract class ArchiveContract {
 		assertThat(Client.json(response).get("detail").asString()).isEqualTo("There is no archive 987654");
 	}
 
-	private void assertRefused(byte[] zip, int status, String cause) {
+	void assertRefused(byte[] zip, int status, String cause) {
 		List<Object> before = stored();
 		HttpResponse<byte[]> response = this.client.upload(zip);
 		assertThat(response.statusCode()).isEqualTo(status);
@@ -166,7 +188,11 @@ abstract class ArchiveContract {
 
 	List<Object> stored() {
 		return List.of(this.jdbc.queryForList("SELECT * FROM archive"),
-				this.jdbc.queryForList("SELECT * FROM document"), files("documents"));
+				this.jdbc.queryForList("SELECT * FROM document"), documents());
+	}
+
+	Object documents() {
+		return files("documents");
 	}
 
 	JsonNode handles() {

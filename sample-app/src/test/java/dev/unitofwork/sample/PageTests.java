@@ -138,7 +138,9 @@ class PageTests {
 		awaitText(".documents", MARKUP, "notes.txt");
 		assertThat(browser.findElements(By.cssSelector("img, b"))).isEmpty();
 		Path export = data.resolve("archive-" + find(".archive summary").getText().split(" ")[1] + ".zip");
-		press(".archive a");
+		press(".documents li:last-child a");
+		await().untilAsserted(() -> assertThat(data.resolve("notes.txt")).hasBinaryContent(new byte[5]));
+		press(".archive > a");
 		await().ignoreExceptions()
 			.untilAsserted(() -> assertThat(Client.unzip(Files.readAllBytes(export))).isEqualTo(Client.unzip(zip)));
 		press(".archive .delete");
