@@ -49,6 +49,8 @@ record PayloadCodec<T>(String format, Body<T, byte[], Exception> encoder, Body<b
 
 		private static final JsonMapper MAPPER = JsonMapper.builder()
 			.findAndAddModules()
+			.enable(tools.jackson.databind.MapperFeature.USE_GETTERS_AS_SETTERS,
+					tools.jackson.databind.MapperFeature.ALLOW_FINAL_FIELDS_AS_MUTATORS)
 			.enable(tools.jackson.databind.SerializationFeature.FAIL_ON_EMPTY_BEANS)
 			.disable(tools.jackson.databind.cfg.DateTimeFeature.ADJUST_DATES_TO_CONTEXT_TIME_ZONE)
 			.enable(tools.jackson.databind.cfg.DateTimeFeature.WRITE_DATES_WITH_ZONE_ID)

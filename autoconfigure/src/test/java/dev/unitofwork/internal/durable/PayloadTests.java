@@ -6,7 +6,10 @@ import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.ZonedDateTime;
+import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.CopyOnWriteArrayList;
 
 import dev.unitofwork.durable.DurableAction;
@@ -94,6 +97,23 @@ class PayloadTests {
 	}
 
 	@Test
+	void aPayloadArrivesWholeOrIsRefused() throws Exception {
+		Letter letter = new Letter();
+		letter.getTo().addAll(List.of("c", "a", "b"));
+		for (PayloadCodec<Letter> codec : List.of(PayloadCodec.Jackson2.of(Letter.class),
+				PayloadCodec.Jackson3.of(Letter.class))) {
+			define(codec).decode(define(codec).encode(letter)).run();
+			assertThat(((Letter) this.seen.remove(0)).getTo()).isEqualTo(letter.getTo());
+			assertThatIllegalArgumentException().isThrownBy(() -> define(codec).encode(new Letter() {
+				public final int pages = 2;
+
+			})).withStackTraceContaining("other values");
+		}
+		assertThatIllegalArgumentException().isThrownBy(
+				() -> define(PayloadCodec.of(Map.class)).encode(Map.of("sum", new BigDecimal("12345678901234567.89"))));
+	}
+
+	@Test
 	void aNameMustBeOneShortLine() {
 		for (String name : List.of("", " ", "a\nb", "x".repeat(101), "\uD83D")) {
 			assertThatIllegalArgumentException()
@@ -130,6 +150,16 @@ class PayloadTests {
 	static class Hidden {
 
 		private final int number = 1;
+
+	}
+
+	static class Letter {
+
+		private final Set<String> to = new LinkedHashSet<>();
+
+		public Set<String> getTo() {
+			return this.to;
+		}
 
 	}
 
