@@ -112,7 +112,7 @@ final class ActionApplications {
 					context.registerBean(Semaphore.class, () -> this.handled);
 				})
 				.run("--logging.level.root=warn", "--unitofwork.enabled=" + starter,
-						"--unitofwork.jdbc.initialize-schema=always",
+						"--unitofwork.jdbc.initialize-schema=always", "--unitofwork.durable.threads=10",
 						"--spring.modulith.events.jdbc.schema-initialization.enabled=true",
 						"--spring.task.execution.pool.core-size=10");
 			this.jdbc.execute("CREATE TABLE trip (id BIGINT PRIMARY KEY GENERATED ALWAYS AS IDENTITY, name TEXT)");

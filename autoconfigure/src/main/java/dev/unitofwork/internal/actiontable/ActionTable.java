@@ -134,7 +134,20 @@ public record ActionTable(DataSource pool, DataSource workers, TableHome home, P
 	/** Counts a failed attempt. Without a delay until the next, it parks the action. */
 	public void fail(ActionClaim claim, Instant now, @Nullable Duration delay, String error) throws SQLException {
 		Instant due = (delay != null) ? Collections.min(List.of(now.plus(delay), PARKED)) : now.plus(PARKING);
-		release(claim, due, "last_error = ?, consecutive_failures = ?, left_by = 0", error, claim.failures() + 1);
+		String changes = "last_error = ?, consecutive_failures = ?, left_by = 0";
+		try {
+			release(claim, due, changes, error, claim.failures() + 1);
+		}
+		catch (SQLException ex) {
+			// The database's encoding may lack a character.
+			release(claim, due, changes, error.replaceAll("[^ -~]", "?"), claim.failures() + 1);
+		}
+	}
+
+	public boolean lastFailedWith(String id, String error) throws SQLException {
+		return !Sql.once(this.workers, (sql) -> sql
+			.query("SELECT task_instance FROM " + name() + " WHERE task_instance = ? AND last_error = ?", id, error))
+			.isEmpty();
 	}
 
 	private boolean release(ActionClaim claim, Instant due, String changes, Object... values) throws SQLException {

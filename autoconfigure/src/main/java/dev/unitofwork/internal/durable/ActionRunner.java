@@ -23,6 +23,8 @@ import org.jspecify.annotations.Nullable;
  */
 final class ActionRunner {
 
+	private static final String CUT_SHORT = "Its process died or stalled during an attempt";
+
 	private static final Log logger = LogFactory.getLog(ActionRunner.class);
 
 	/** The units that kept a probe waiting, with when to ask about each again. */
@@ -51,10 +53,10 @@ final class ActionRunner {
 	@Nullable Duration run(ActionClaim claim, byte[] stored, BooleanSupplier stopping) throws SQLException {
 		Instant now = this.clock.instant();
 		if (stopping.getAsBoolean()) {
-			this.table.postpone(claim, now);
+			giveBack(claim);
 			return null;
 		}
-		// A row that waits for a thread gets no heartbeats, and may have been taken over.
+		// This process may have been paused, and the row taken over.
 		if (claim.since().plus(this.settings.heartbeat()).isBefore(now) && !this.table.renew(claim, now)) {
 			return null;
 		}
@@ -62,6 +64,27 @@ final class ActionRunner {
 			return attempt(claim, stored, stopping);
 		}
 		return mustUndo(claim, now) ? attempt(claim.as(ActionKind.UNDO), stored, stopping) : null;
+	}
+
+	void giveBack(ActionClaim claim) throws SQLException {
+		this.table.postpone(claim, this.clock.instant());
+	}
+
+	/**
+	 * Frees the row of a worker that has died. If that keeps happening, the handler may
+	 * be what kills it, and this counts as its failure.
+	 */
+	void takeOver(ActionClaim claim, byte[] stored) throws SQLException {
+		ActionDefinition<?> definition = ActionDefinition.nameIn(stored).flatMap(this.definitions::find).orElse(null);
+		Duration delay = Duration.ZERO;
+		if (definition != null && claim.failures() >= 2 && this.table.lastFailedWith(claim.id(), CUT_SHORT)) {
+			Exception failure = new IllegalStateException(CUT_SHORT);
+			delay = definition.delayAfter(claim.failures() + 1, failure);
+			report("Action " + claim.id() + " (" + Text.quote(definition.name()) + ") was cut short again", delay,
+					failure);
+		}
+		trace(claim, "is taken over");
+		this.table.fail(claim, this.clock.instant(), delay, CUT_SHORT);
 	}
 
 	private boolean mustUndo(ActionClaim claim, Instant now) throws SQLException {

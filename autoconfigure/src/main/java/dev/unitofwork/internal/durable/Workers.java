@@ -1,5 +1,6 @@
 package dev.unitofwork.internal.durable;
 
+import java.sql.SQLException;
 import java.time.Clock;
 import java.time.Duration;
 import java.util.UUID;
@@ -16,10 +17,12 @@ import com.github.kagkarlsson.scheduler.serializer.Serializer;
 import com.github.kagkarlsson.scheduler.task.Execution;
 import com.github.kagkarlsson.scheduler.task.Task;
 import com.github.kagkarlsson.scheduler.task.helper.Tasks;
+import dev.unitofwork.Action;
 import dev.unitofwork.internal.actiontable.ActionClaim;
 import dev.unitofwork.internal.actiontable.ActionKind;
 import dev.unitofwork.internal.actiontable.ActionTable;
 import dev.unitofwork.internal.actiontable.Platform;
+import dev.unitofwork.internal.support.Failures;
 import dev.unitofwork.internal.support.Housekeeper;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
@@ -43,12 +46,15 @@ final class Workers {
 
 	private final Scheduler scheduler;
 
+	private final WorkerThreads threads;
+
 	private int busy;
 
 	Workers(ActionTable table, ActionDefinitions definitions, ActionRunner runner, DurableSettings settings,
 			Clock clock) {
 		this.runner = runner;
 		this.settings = settings;
+		this.threads = new WorkerThreads(settings.threads());
 		this.timer.setExecuteExistingDelayedTasksAfterShutdownPolicy(false);
 		SchedulerBuilder builder = Scheduler
 			.create(table.workers(), Stream.of(ActionKind.values()).<Task<?>>map(this::task).toList())
@@ -58,7 +64,7 @@ final class Workers {
 			.serializer(new Bytes())
 			.clock(clock::instant)
 			.threads(settings.threads())
-			.executorService(Executors.newFixedThreadPool(settings.threads(), Housekeeper.daemons("action")))
+			.executorService(this.threads)
 			.dueExecutor(Executors.newSingleThreadExecutor(Housekeeper.daemons("action-poll")))
 			.housekeeperExecutor(this.timer)
 			.pollingInterval(settings.pollInterval())
@@ -72,28 +78,36 @@ final class Workers {
 			.build();
 	}
 
-	/** By default, a task whose worker died is made due again. */
 	private Task<byte[]> task(ActionKind kind) {
-		return Tasks.custom(kind.taskName(), byte[].class).execute((instance, context) -> {
-			run(kind, context.getExecution(), instance.getData());
+		return Tasks.custom(kind.taskName(), byte[].class).onDeadExecution((dead, operations) -> {
+			Execution row = dead.getExecution();
+			update(row, () -> this.runner.takeOver(claimOf(kind, row), (byte[]) row.taskInstance.getData()));
+		}).execute((instance, context) -> {
+			Execution row = context.getExecution();
+			update(row, this.threads.isGivingBack() ? () -> this.runner.giveBack(claimOf(kind, row))
+					: () -> run(claimOf(kind, row), instance.getData()));
 			return (completed, operations) -> {
 			};
 		});
 	}
 
+	private static ActionClaim claimOf(ActionKind kind, Execution row) {
+		return new ActionClaim(row.getId(), row.version, kind, row.consecutiveFailures, row.lastHeartbeat);
+	}
+
+	private static void update(Execution row, Action change) {
+		Failures.attempt(change, (failure) -> logger
+			.warn("Action " + row.getId() + " could not be updated, and will be taken up again", failure));
+	}
+
 	@SuppressWarnings("FutureReturnValueIgnored") // a poll follows in any case
-	private void run(ActionKind kind, Execution row, byte[] stored) {
+	private void run(ActionClaim claim, byte[] stored) throws SQLException {
 		count(1);
 		try {
-			Duration retry = this.runner.run(
-					new ActionClaim(row.getId(), row.version, kind, row.consecutiveFailures, row.lastHeartbeat), stored,
-					this.scheduler.getSchedulerState()::isShuttingDown);
+			Duration retry = this.runner.run(claim, stored, this.scheduler.getSchedulerState()::isShuttingDown);
 			if (retry != null && retry.compareTo(this.settings.pollInterval()) < 0) {
 				this.timer.schedule(this::wake, retry.toMillis(), TimeUnit.MILLISECONDS);
 			}
-		}
-		catch (Throwable ex) {
-			logger.warn("Action " + row.getId() + " could not be updated, and will be taken up again", ex);
 		}
 		finally {
 			count(-1);
@@ -113,7 +127,10 @@ final class Workers {
 		}
 	}
 
+	@SuppressWarnings("FutureReturnValueIgnored") // it ends with the timer
 	void start() {
+		long patience = Math.min(1000, this.settings.heartbeat().toMillis() / 2);
+		this.timer.scheduleWithFixedDelay(this.threads::giveBackLingering, patience, patience, TimeUnit.MILLISECONDS);
 		this.scheduler.start();
 	}
 

@@ -99,8 +99,8 @@ class WorkerTests {
 	@EnumSource(names = { "JDBC", "H2" })
 	void handlersThatHangAreReportedAndHoldUpNoOthers(Db.Kind kind, CapturedOutput output) throws Exception {
 		CountDownLatch release = new CountDownLatch(1);
-		try (Bookings app = new Bookings(kind,
-				List.of("unitofwork.durable.poll-interval=1h", "unitofwork.leaks.threshold=200ms"))) {
+		try (Bookings app = new Bookings(kind, List.of("unitofwork.durable.poll-interval=1h",
+				"unitofwork.leaks.threshold=200ms", "unitofwork.durable.threads=10"))) {
 			DurableAction<String> hang = app.actions.define("hang", String.class, (key) -> {
 				this.seen.add(key);
 				Threads.waitFor(release);
@@ -198,28 +198,67 @@ class WorkerTests {
 	}
 
 	@Test
-	void anActionThatWaitedTooLongForAThreadRunsOnlyWhereItWasTakenOver() throws Exception {
+	void anActionThatHasToWaitForAThreadIsGivenBackUncounted() throws Exception {
 		String url = Db.Kind.JDBC.newDatabase();
 		CountDownLatch release = new CountDownLatch(1);
-		try (Node stuck = new Node(url); Node other = new Node(url)) {
-			DurableAction<String> slow = stuck.actions.define("slow", String.class, (key) -> Threads.waitFor(release));
-			DurableAction<String> quick = stuck.actions.define("quick", String.class, this.seen::add);
-			stuck.units.run((unit) -> {
-				slow.afterCommit("");
-				quick.afterCommit("once");
+		try (Node stuck = new Node(url, Duration.ofHours(1), Duration.ofHours(1));
+				Node other = new Node(url, Duration.ofHours(1), Duration.ofMillis(30))) {
+			DurableAction<String> slow = stuck.actions.define("slow", String.class, (key) -> {
+				this.seen.add("slow");
+				Threads.waitFor(release);
 			});
+			DurableAction<String> quick = stuck.actions.define("quick", String.class, this.seen::add);
+			stuck.units.run((unit) -> slow.afterCommit(""));
+			stuck.units.run((unit) -> quick.afterCommit("here"));
 			stuck.startWorker();
-			Bookings.soon()
-				.until(() -> stuck.runtime.inventory().list(ActionInventory.State.PENDING, 2).get(1).running());
-			other.actions.define("quick", String.class, this.seen::add);
-			other.startWorker();
 			Bookings.soon().until(() -> !this.seen.isEmpty());
+			other.actions.define("quick", String.class,
+					(key) -> this.seen.add("there " + other.actions.attempt().number()));
+			other.startWorker();
+			Bookings.soon().until(() -> this.seen.size() == 2);
 			release.countDown();
-			stuck.units.run((unit) -> quick.afterCommit("last"));
-			other.runtime.stop();
 			Bookings.soon().until(() -> Bookings.rowsLeft(Postgres.sql(url)) == 0);
 		}
-		assertThat(this.seen).containsExactly("once", "last");
+		assertThat(this.seen).containsExactly("slow", "there 1");
+	}
+
+	@Test
+	void anActionThatKeepsKillingItsProcessIsParked() throws Exception {
+		String url = Db.Kind.H2.newDatabase();
+		try (Node node = new Node(url)) {
+			DurableAction<String> action = node.actions.define("deadly", String.class, new FixedBackOff(0, 0),
+					this.seen::add);
+			node.units.run((unit) -> action.afterCommit("a"));
+			JdbcTemplate jdbc = Postgres.sql(url);
+			for (int death = 1; death <= 3; death++) {
+				assertThat(node.runtime.inventory().count().parked()).isZero();
+				// No poll finds it by that hash, so it is only taken over.
+				jdbc.update("UPDATE unitofwork_action SET picked = TRUE, last_heartbeat = '2001-01-01', name_hash = 0");
+				node.startWorker();
+				Bookings.soon()
+					.until(() -> !jdbc.queryForObject("SELECT picked FROM unitofwork_action", Boolean.class));
+				node.runtime.stop();
+			}
+			assertThat(node.runtime.inventory().list(ActionInventory.State.PARKED, 9)).singleElement()
+				.satisfies((item) -> assertThat(item.lastError()).contains("died"));
+		}
+	}
+
+	@Test
+	void anErrorThatTheDatabaseCannotEncodeStillParks() throws Exception {
+		String server = Postgres.newDatabase();
+		Postgres.sql(server)
+			.execute("CREATE DATABASE latin ENCODING 'LATIN1' LC_COLLATE 'C' LC_CTYPE 'C' TEMPLATE template0");
+		try (Node node = new Node(server.replaceFirst("/\\w+\\?", "/latin?")).startWorker()) {
+			DurableAction<String> action = node.actions.define("pay", String.class, (key) -> {
+				throw new GiveUpException("declined: 5 \u20ac");
+			});
+			node.units.run((unit) -> action.afterCommit("a"));
+			Bookings.soon()
+				.untilAsserted(
+						() -> assertThat(node.runtime.inventory().list(ActionInventory.State.PARKED, 9)).singleElement()
+							.satisfies((item) -> assertThat(item.lastError()).endsWith("declined: 5 ?")));
+		}
 	}
 
 	@Test
