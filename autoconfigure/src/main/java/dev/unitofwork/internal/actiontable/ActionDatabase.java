@@ -72,8 +72,8 @@ public final class ActionDatabase {
 		}
 	}
 
-	public @Nullable DataSource suppliedSidePool() {
-		return this.beans.containsBean(SidePool.BEAN) ? this.beans.getBean(SidePool.BEAN, DataSource.class) : null;
+	public SidePool sidePoolOf(ActionTable table) {
+		return new SidePool(table, this.beans);
 	}
 
 }

@@ -1,6 +1,8 @@
 package dev.unitofwork.internal.actiontable;
 
 import java.sql.SQLException;
+import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
 
@@ -16,7 +18,10 @@ import dev.unitofwork.internal.support.Failures;
 import dev.unitofwork.internal.support.Text;
 import org.jspecify.annotations.Nullable;
 
+import org.springframework.beans.factory.BeanFactory;
 import org.springframework.boot.jdbc.DataSourceBuilder;
+import org.springframework.core.env.Environment;
+import org.springframework.core.env.StandardEnvironment;
 import org.springframework.jdbc.datasource.AbstractDriverBasedDataSource;
 import org.springframework.jdbc.datasource.DelegatingDataSource;
 import org.springframework.jdbc.datasource.SimpleDriverDataSource;
@@ -42,6 +47,8 @@ public final class SidePool implements AutoCloseable {
 
 	private final ActionTable table;
 
+	private final BeanFactory beans;
+
 	private final @Nullable DataSource supplied;
 
 	private volatile @Nullable DataSource opened;
@@ -50,7 +57,9 @@ public final class SidePool implements AutoCloseable {
 
 	private boolean closed;
 
-	public SidePool(ActionTable table, @Nullable DataSource supplied) {
+	SidePool(ActionTable table, BeanFactory beans) {
+		DataSource supplied = beans.containsBean(BEAN) ? beans.getBean(BEAN, DataSource.class) : null;
+		this.beans = beans;
 		this.table = table;
 		this.supplied = (supplied instanceof TransactionAwareDataSourceProxy aware) ? aware.getTargetDataSource()
 				: supplied;
@@ -101,9 +110,9 @@ public final class SidePool implements AutoCloseable {
 			this.owned = (AutoCloseable) pool;
 		}
 		try {
-			return (pool != null) ? pool : Unpooled.copyOf(main);
+			return (pool != null) ? pool : Unpooled.copyOf(main, this.beans);
 		}
-		catch (RuntimeException | LinkageError ex) {
+		catch (SQLException | RuntimeException | LinkageError ex) {
 			throw new IllegalStateException(
 					"An undo needs a second connection, and the data source does not tell how to open one" + REMEDY,
 					ex);
@@ -162,12 +171,34 @@ public final class SidePool implements AutoCloseable {
 
 	private static final class Unpooled {
 
-		static DataSource copyOf(DataSource dataSource) {
+		static DataSource copyOf(DataSource dataSource, BeanFactory beans) throws SQLException {
 			DataSource pool = dataSource;
 			while (pool instanceof DelegatingDataSource wrapper && wrapper.getTargetDataSource() != null) {
 				pool = wrapper.getTargetDataSource();
 			}
-			return DataSourceBuilder.derivedFrom(pool).type(SimpleDriverDataSource.class).build();
+			DataSourceBuilder<SimpleDriverDataSource> builder = DataSourceBuilder.derivedFrom(pool)
+				.type(SimpleDriverDataSource.class);
+			SimpleDriverDataSource copy = withBootsPassword(pool, beans).orElseGet(builder::build);
+			copy.getConnection().close();
+			return copy;
+		}
+
+		/**
+		 * Tomcat's pool and DBCP hide theirs, but Boot knows that of a pool which it has
+		 * made.
+		 */
+		private static Optional<SimpleDriverDataSource> withBootsPassword(DataSource pool, BeanFactory beans) {
+			SimpleDriverDataSource copy = DataSourceBuilder.derivedFrom(pool)
+				.type(SimpleDriverDataSource.class)
+				.password("")
+				.build();
+			Environment settings = beans.getBeanProvider(Environment.class).getIfUnique(StandardEnvironment::new);
+			if (!Objects.equals(copy.getUrl(), settings.getProperty("spring.datasource.url"))
+					|| !Objects.equals(copy.getUsername(), settings.getProperty("spring.datasource.username"))) {
+				return Optional.empty();
+			}
+			copy.setPassword(settings.getProperty("spring.datasource.password"));
+			return Optional.of(copy).filter((known) -> known.getPassword() != null);
 		}
 
 	}

@@ -105,6 +105,11 @@ public final class ActionRuntime implements SmartLifecycle, ApplicationListener<
 		try {
 			startWorkers();
 		}
+		catch (LinkageError ex) {
+			throw new IllegalStateException(
+					"Durable actions need com.github.kagkarlsson:db-scheduler:16.12.0, and the version on the class path does not fit",
+					ex);
+		}
 		catch (SQLException ex) {
 			logger.warn("Until this is mended, durable actions are refused, and none runs. " + ex.getMessage());
 		}
@@ -152,7 +157,7 @@ public final class ActionRuntime implements SmartLifecycle, ApplicationListener<
 	UndoSettler settler() {
 		if (this.settler == null) {
 			ActionTable table = table();
-			SidePool side = new SidePool(table, this.database.suppliedSidePool());
+			SidePool side = this.database.sidePoolOf(table);
 			locked(() -> {
 				Assert.state(!this.closed, "An undo cannot be armed, as the application has shut down");
 				this.settler = (this.settler != null) ? this.settler
