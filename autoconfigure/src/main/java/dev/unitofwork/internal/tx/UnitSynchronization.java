@@ -239,9 +239,22 @@ final class UnitSynchronization implements TransactionSynchronization {
 			return used.isValid(PING_SECONDS);
 		}
 		catch (SQLException | RuntimeException ex) {
+			if (isBetweenTransactions(used)) {
+				return false;
+			}
 			// Either call is enough, and either fails on a connection that is dead.
 			Failures.attempt(() -> used.abort(Runnable::run));
 			Failures.attempt(() -> used.unwrap(Connection.class).close());
+			return false;
+		}
+	}
+
+	/** As Hibernate leaves it, for a request's entity manager to go on using. */
+	private static boolean isBetweenTransactions(Connection connection) {
+		try {
+			return connection.getAutoCommit();
+		}
+		catch (SQLException | RuntimeException ex) {
 			return false;
 		}
 	}
