@@ -1,5 +1,7 @@
 package dev.unitofwork.internal.reactive;
 
+import java.io.IOException;
+import java.io.InputStream;
 import java.util.Map;
 
 import dev.unitofwork.file.StoredFile;
@@ -8,7 +10,9 @@ import org.reactivestreams.Publisher;
 import reactor.core.publisher.Mono;
 
 import org.springframework.core.ResolvableType;
+import org.springframework.core.io.AbstractResource;
 import org.springframework.core.io.Resource;
+import org.springframework.http.HttpMethod;
 import org.springframework.http.MediaType;
 import org.springframework.http.codec.ResourceHttpMessageWriter;
 import org.springframework.http.codec.ServerCodecConfigurer;
@@ -40,8 +44,38 @@ public final class StoredFileWriter extends ResourceHttpMessageWriter implements
 		boolean declared = response.getHeaders().getContentType() != null
 				|| request.getAttributes().containsKey(HandlerMapping.PRODUCIBLE_MEDIA_TYPES_ATTRIBUTE);
 		return Mono.from(body)
-			.flatMap((resource) -> super.write(Mono.just(resource), actualType, type,
+			.flatMap((resource) -> super.write(Mono.just(withoutBytesForHead(resource, request)), actualType, type,
 					(declared || !(resource instanceof StoredFile)) ? selected : null, request, response, hints));
+	}
+
+	/** WebFlux would read them all, to drop them. */
+	private static Resource withoutBytesForHead(Resource resource, ServerHttpRequest request) {
+		if (!(resource instanceof StoredFile file) || !HttpMethod.HEAD.equals(request.getMethod())) {
+			return resource;
+		}
+		return new AbstractResource() {
+
+			@Override
+			public long contentLength() throws IOException {
+				return file.contentLength();
+			}
+
+			@Override
+			public @Nullable String getFilename() {
+				return file.getFilename();
+			}
+
+			@Override
+			public String getDescription() {
+				return file.getDescription();
+			}
+
+			@Override
+			public InputStream getInputStream() {
+				return InputStream.nullInputStream();
+			}
+
+		};
 	}
 
 }

@@ -1,12 +1,16 @@
 package dev.unitofwork.internal.servlet;
 
+import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.util.List;
 
 import dev.unitofwork.file.StoredFile;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.core.MethodParameter;
+import org.springframework.core.io.ByteArrayResource;
 import org.springframework.core.io.support.ResourceRegion;
+import org.springframework.http.HttpMethod;
 import org.springframework.http.MediaType;
 import org.springframework.http.MediaTypeFactory;
 import org.springframework.http.converter.HttpMessageConverter;
@@ -45,7 +49,21 @@ public final class StoredFileTypes implements ResponseBodyAdvice<Object> {
 			response.getHeaders()
 				.setContentType(MediaTypeFactory.getMediaType(file).orElse(MediaType.APPLICATION_OCTET_STREAM));
 		}
+		if (body instanceof StoredFile file && HttpMethod.HEAD.equals(request.getMethod())) {
+			// Spring would read it all, for the server to drop.
+			response.getHeaders().setContentLength(lengthOf(file));
+			return new ByteArrayResource(new byte[0]);
+		}
 		return body;
+	}
+
+	private static long lengthOf(StoredFile file) {
+		try {
+			return file.contentLength();
+		}
+		catch (IOException ex) {
+			throw new UncheckedIOException(ex);
+		}
 	}
 
 }

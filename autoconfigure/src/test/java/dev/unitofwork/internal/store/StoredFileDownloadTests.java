@@ -114,6 +114,14 @@ class StoredFileDownloadTests {
 	}
 
 	@Test
+	void aHeadRequestFetchesNothing() {
+		wire.requests.clear();
+		assertThat(summary(http.start("HEAD", "/file?path=a.pdf").join())).containsExactly(200, "application/pdf",
+				600_000L, "");
+		assertThat(wire.requests).isEmpty();
+	}
+
+	@Test
 	void rangesAreServed() {
 		wire.requests.clear();
 		HttpResponse<String> range = http.get("/file?path=a.pdf", "Range", "bytes=300000-300005");
