@@ -21,9 +21,9 @@ import org.springframework.core.io.InputStreamSource;
  * A path is made of names with {@code /} between them. One with a {@code ..}, {@code .}
  * or empty name is refused with {@link IllegalArgumentException}; {@link StagedDirectory}
  * tells of an exception to that. Folders come and go with their files. I/O failures are
- * {@link UncheckedIOException}s, at the call or when the unit tries to commit. A change
- * outside a unit throws {@link NoUnitException}, and one in a read-only transaction
- * {@link IllegalStateException}.
+ * {@link UncheckedIOException}s at the call, or else make the unit roll back as it tries
+ * to commit. A change outside a unit throws {@link NoUnitException}, and one in a
+ * read-only transaction {@link IllegalStateException}.
  */
 public interface StagedStore {
 

@@ -6,8 +6,12 @@ import java.time.Duration;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.List;
+import java.util.UUID;
 import java.util.stream.IntStream;
 
+import dev.unitofwork.Unit;
+import dev.unitofwork.Units;
+import dev.unitofwork.internal.durable.ActionRuntime;
 import dev.unitofwork.internal.durable.DefaultDurableActions;
 import dev.unitofwork.internal.durable.DefinedAction;
 import dev.unitofwork.internal.jdbc.Sql;
@@ -31,15 +35,35 @@ final class BucketCleaner {
 
 	private final BucketSettings settings;
 
+	private final Units units;
+
 	private final DefinedAction<String> action;
 
-	BucketCleaner(FileTable files, StoreRegister register, BucketSettings settings, DefaultDurableActions actions) {
+	BucketCleaner(FileTable files, StoreRegister register, BucketSettings settings, Units units,
+			ActionRuntime runtime) {
+		this.units = units;
 		this.files = files;
 		this.register = register;
 		this.settings = settings;
 		ExponentialBackOff forEver = new ExponentialBackOff(Duration.ofSeconds(1).toMillis(), 2);
 		forEver.setMaxInterval(HOUR.toMillis());
-		this.action = actions.define("unitofwork-s3-" + files.store(), String.class, forEver, this::run);
+		this.action = new DefaultDurableActions(units, runtime).define("unitofwork-s3-" + files.store(), String.class,
+				forEver, this::run);
+	}
+
+	/** Whether it would find what another client writes. */
+	boolean reaches(ObjectClient objects) throws IOException {
+		if (objects.equals(this.files.objects())) {
+			return true;
+		}
+		String key = "probe-" + UUID.randomUUID();
+		objects.put(key, "text/plain", new byte[1], 1);
+		try {
+			return !this.files.objects().keys(key).isEmpty();
+		}
+		finally {
+			objects.delete(key);
+		}
 	}
 
 	/** Returns the current unit's transaction, or refuses one that could not clean up. */
@@ -47,9 +71,18 @@ final class BucketCleaner {
 		return this.action.transaction();
 	}
 
-	/** Guards what the current unit is about to upload to a folder, or to one key. */
+	/** Guards what the current unit is about to upload to a folder. */
 	void arm(String start) {
 		this.action.onRollback("abandon " + start);
+	}
+
+	/**
+	 * Guards one multipart upload, if that is begun where its unit is the current one.
+	 */
+	void armAbortIfIn(Unit unit, String key) {
+		if (this.units.find().filter(unit::equals).isPresent()) {
+			this.action.onRollback("abort " + key);
+		}
 	}
 
 	/** Plans what follows the current unit's commit. */

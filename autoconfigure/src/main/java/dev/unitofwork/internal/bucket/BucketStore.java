@@ -12,6 +12,7 @@ import java.util.function.Supplier;
 import javax.sql.DataSource;
 
 import dev.unitofwork.Body;
+import dev.unitofwork.UnitOptions;
 import dev.unitofwork.Units;
 import dev.unitofwork.internal.jdbc.Sql;
 import dev.unitofwork.internal.store.AbstractStore;
@@ -24,6 +25,7 @@ import dev.unitofwork.s3.S3Store;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.jdbc.datasource.DataSourceUtils;
+import org.springframework.transaction.support.TransactionSynchronizationManager;
 
 /**
  * The committed files of a bucket, as the caller's own transaction sees them.
@@ -35,6 +37,8 @@ final class BucketStore extends AbstractStore<BucketObject> implements S3Store {
 	private static final int FIRST_PAGE = 100;
 
 	private static final int PAGE = 1000;
+
+	private static final UnitOptions READING = UnitOptions.named("look in a bucket").readOnly(true);
 
 	private final Units units;
 
@@ -110,6 +114,12 @@ final class BucketStore extends AbstractStore<BucketObject> implements S3Store {
 			if (own != null) {
 				return new Sql(own).translating(query);
 			}
+		}
+		if (this.units.find().isEmpty() && !TransactionSynchronizationManager.isSynchronizationActive()
+				&& !TransactionSynchronizationManager.getResourceMap().isEmpty()) {
+			// A request's entity manager may hold a connection, which only a transaction
+			// reaches.
+			return this.units.with(READING).call((unit) -> query(files, query));
 		}
 		Connection connection = DataSourceUtils.getConnection(pool);
 		try {

@@ -17,7 +17,6 @@ import java.util.concurrent.Executors;
 import dev.unitofwork.internal.actiontable.ActionSchema;
 import dev.unitofwork.internal.actiontable.ActionTable;
 import dev.unitofwork.internal.durable.ActionRuntime;
-import dev.unitofwork.internal.durable.DefaultDurableActions;
 import dev.unitofwork.internal.jdbc.Sql;
 import dev.unitofwork.internal.store.StorePaths;
 import dev.unitofwork.internal.store.StoreUnits;
@@ -50,8 +49,6 @@ public final class DefaultS3Stores implements S3Stores, AutoCloseable {
 
 	private final ActionRuntime runtime;
 
-	private final DefaultDurableActions actions;
-
 	private final BucketSettings settings;
 
 	private final Executor afterMigrations;
@@ -62,7 +59,6 @@ public final class DefaultS3Stores implements S3Stores, AutoCloseable {
 			Clock clock) {
 		this.units = units;
 		this.runtime = runtime;
-		this.actions = new DefaultDurableActions(units.units(), runtime);
 		this.settings = settings;
 		this.afterMigrations = afterMigrations;
 		this.clock = clock;
@@ -100,10 +96,11 @@ public final class DefaultS3Stores implements S3Stores, AutoCloseable {
 			String id = register.open();
 			FileTable files = new FileTable(database, id, prefix.below(StoreRegister.FOLDER + id + "/"));
 			probe(files.objects());
-			return new Bucket(files,
-					this.cleaners.computeIfAbsent(id,
-							(key) -> new BucketCleaner(files, register, this.settings, this.actions)),
-					this.executor, this.settings, this.clock);
+			BucketCleaner cleaner = this.cleaners.computeIfAbsent(id,
+					(key) -> new BucketCleaner(files, register, this.settings, this.units.units(), this.runtime));
+			Assert.state(cleaner.reaches(files.objects()), () -> "A store in a bucket " + Text.quote(prefix.bucket())
+					+ " on another server is open under the same prefix. Choose another prefix");
+			return new Bucket(files, cleaner, this.executor, this.settings, this.clock);
 		}
 		catch (IOException ex) {
 			throw new UncheckedIOException("Could not open a store. " + ex.getMessage(), ex);

@@ -52,18 +52,31 @@ record StoreRegister(ActionTable database, ObjectClient prefix) {
 		folders.removeIf((folder) -> !folder.matches(FOLDER + "[0-9a-f]{16}/"));
 		String id = column("store_id");
 		if (id == null && !folders.isEmpty()) {
-			throw new IllegalStateException(
-					place() + " belongs to another database, which keeps its objects in " + folders.get(0)
-							+ ". Choose another prefix, or delete that folder if its database is gone. If you have "
-							+ "copied this database's objects here, change their location in the table " + NAME);
+			throw new IllegalStateException(place() + " belongs to another database, which keeps its objects in "
+					+ folders.get(0)
+					+ ". Choose another prefix, such as test-${random.uuid} for a database that does not last. If you have copied this "
+					+ "database's objects here, set their location in the table " + NAME + " to "
+					+ Text.quote(new String(location(), StandardCharsets.UTF_8))
+					+ ". Or delete that folder, if its database is gone");
 		}
 		id = (id != null) ? id : register();
-		folders.remove(FOLDER + id + "/");
+		if (!folders.remove(FOLDER + id + "/") && hasFiles(id)
+				&& !this.prefix.folders(FOLDER).contains(FOLDER + id + "/")) {
+			throw new IllegalStateException(place() + " has none of the objects that this database names in " + FOLDER
+					+ id + ". Check the client's endpoint. If they are gone for good, run: DELETE FROM "
+					+ FileTable.NAME + " WHERE store_id = '" + id + "'");
+		}
 		if (!folders.isEmpty()) {
 			logger.warn(place() + " is used by another database too, in " + folders + ". Those objects are left alone");
 		}
 		Failures.attempt(() -> requireOwner(), (failure) -> logger.error(failure.getMessage()));
 		return id;
+	}
+
+	private boolean hasFiles(String id) throws SQLException {
+		return !Sql
+			.once(this.database.workers(), (sql) -> new FileTable(this.database, id, this.prefix).page(sql, "", "", 1))
+			.isEmpty();
 	}
 
 	private String register() throws SQLException {

@@ -12,6 +12,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Semaphore;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 
 import dev.unitofwork.Action;
@@ -42,6 +43,8 @@ final class UnitUploads {
 
 	private final Queue<BucketObject> sent = new ConcurrentLinkedQueue<>();
 
+	private final AtomicInteger numbers = new AtomicInteger();
+
 	private final Semaphore window = new Semaphore(WINDOW);
 
 	private final DefaultUnit unit;
@@ -71,44 +74,45 @@ final class UnitUploads {
 		if (earlier != null) {
 			throw new IOException(earlier.getMessage(), earlier);
 		}
-		ObjectOutput out = new ObjectOutput(this.objects, path, this::keyOfLarge);
+		// Now, as the content may be written on another thread, or inside another unit.
+		String start = folder();
+		ObjectOutput out = new ObjectOutput(this.objects, path, () -> keyOfLarge(start));
 		long size = ContentOutput.write(content, out);
 		if (out.isLarge()) {
 			return new BucketObject(this.objects, out.complete(), size, this.clock.instant(),
 					CompletableFuture.completedFuture(null));
 		}
-		String key = keyOfSmall();
+		String key = nextKeyIn(start);
 		BucketObject object = new BucketObject(this.objects, key, size, this.clock.instant(),
 				inBackground(path, 1 + (int) (size / MIB), () -> out.put(key)));
 		this.sent.add(object);
 		return object;
 	}
 
-	private String keyOfSmall() {
+	private String folder() {
 		if (this.folder == null) {
-			this.folder = guard(UUID.randomUUID() + "/");
+			String fresh = UUID.randomUUID() + "/";
+			this.cleaner.arm(fresh);
+			this.guarded.add(fresh);
+			this.folder = fresh;
 			// A savepoint that takes the marker takes the folder too.
 			this.unit.onRollback(() -> this.folder = null);
 		}
-		return nextKeyIn(this.folder);
+		return this.folder;
 	}
 
-	/** Its undo names the very key, which some servers need to find an upload. */
-	private String keyOfLarge() {
-		String key = guard(nextKeyIn(UUID.randomUUID() + "/"));
+	/** Some servers find an unfinished upload only by its very key. */
+	private String keyOfLarge(String start) {
+		String key = nextKeyIn(start);
+		this.cleaner.armAbortIfIn(this.unit, key);
 		this.large.add(key);
+		this.guarded.add(key);
 		return key;
-	}
-
-	private String guard(String start) {
-		this.cleaner.arm(start);
-		this.guarded.add(start);
-		return start;
 	}
 
 	/** All are as long, so that none is the start of another. */
 	private String nextKeyIn(String start) {
-		String key = start + HexFormat.of().toHexDigits(this.keys.size());
+		String key = start + HexFormat.of().toHexDigits(this.numbers.getAndIncrement());
 		this.keys.add(key);
 		return key;
 	}

@@ -25,6 +25,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 import software.amazon.awssdk.auth.credentials.AwsBasicCredentials;
 import software.amazon.awssdk.auth.credentials.StaticCredentialsProvider;
 import software.amazon.awssdk.services.s3.S3Client;
+import software.amazon.awssdk.services.s3.endpoints.S3EndpointProvider;
 
 import org.springframework.boot.test.context.FilteredClassLoader;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
@@ -38,6 +39,7 @@ import org.springframework.jdbc.datasource.init.ResourceDatabasePopulator;
 import org.springframework.jdbc.support.JdbcTransactionManager;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 
 /**
  * What is checked as a store is opened, and whose a prefix is.
@@ -145,6 +147,24 @@ class BucketSetUpTests {
 		on(Db.Kind.H2.newDatabase()).run((context) -> write(context, "first"));
 		assertFails(on(Db.Kind.H2.newDatabase()), "belongs to another database");
 		assertThat(S3Proxy.contents(this.bucket)).hasSize(1);
+	}
+
+	@Test
+	void aBucketOfTheSameNameOnAnotherServerIsNotTakenForTheStore() {
+		String other = S3Proxy.newBucket();
+		Supplier<S3Client> elsewhere = () -> S3Proxy.builder(S3Proxy.endpoint())
+			.endpointProvider((asked) -> S3EndpointProvider.defaultProvider()
+				.resolveEndpoint(asked.toBuilder().bucket(other).build()))
+			.build();
+		String url = Db.Kind.H2.newDatabase();
+		on(url).run((context) -> {
+			S3Stores stores = context.getBean(S3Stores.class);
+			assertThatIllegalStateException().isThrownBy(() -> stores.open(elsewhere.get(), this.bucket, "my docs"))
+				.withMessageContaining("another server");
+			assertThat(stores.open(S3Proxy.client(), this.bucket, "my docs").list("")).isEmpty();
+			write(context, "a");
+		});
+		assertFails(on(url, elsewhere), "has none of the objects");
 	}
 
 	@Test

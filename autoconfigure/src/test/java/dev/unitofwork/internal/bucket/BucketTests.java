@@ -11,11 +11,13 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
 
 import dev.unitofwork.Isolation;
 import dev.unitofwork.OutcomeUnknownException;
 import dev.unitofwork.UnitOptions;
+import dev.unitofwork.UnitRolledBackException;
 import dev.unitofwork.Units;
 import dev.unitofwork.file.StoredFile;
 import dev.unitofwork.internal.durable.ActionRuntime;
@@ -23,10 +25,12 @@ import dev.unitofwork.internal.durable.Node;
 import dev.unitofwork.internal.store.Stores;
 import dev.unitofwork.s3.S3Store;
 import dev.unitofwork.testing.Db;
+import dev.unitofwork.testing.Items;
 import dev.unitofwork.testing.Jvm;
 import dev.unitofwork.testing.S3Proxy;
 import dev.unitofwork.testing.S3Wire;
 import dev.unitofwork.testing.Threads;
+import jakarta.persistence.EntityManagerFactory;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -34,6 +38,10 @@ import software.amazon.awssdk.core.checksums.RequestChecksumCalculation;
 import software.amazon.awssdk.core.sync.RequestBody;
 
 import org.springframework.dao.ConcurrencyFailureException;
+import org.springframework.mock.web.MockHttpServletRequest;
+import org.springframework.orm.jpa.support.OpenEntityManagerInViewInterceptor;
+import org.springframework.web.context.request.ServletWebRequest;
+import org.springframework.web.context.request.WebRequest;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
@@ -211,6 +219,34 @@ class BucketTests {
 			assertThatThrownBy(() -> app.store.read("a")).hasMessageContainingAll("'a'", "did not give the 5 bytes");
 			S3Proxy.client().deleteObject((request) -> request.bucket(app.bucket).key(key));
 			assertThatThrownBy(() -> app.store.read("a")).hasMessageContainingAll("'a'", "NoSuchKey");
+		}
+	}
+
+	@Test
+	void aRequestWithAnOpenEntityManagerNeedsOneConnectionAndKeepsIt() throws IOException {
+		try (Stores app = start(Db.Kind.JPA)) {
+			app.commit(() -> app.write("a", "a"));
+			OpenEntityManagerInViewInterceptor view = new OpenEntityManagerInViewInterceptor();
+			view.setEntityManagerFactory(app.db.bean(EntityManagerFactory.class));
+			WebRequest request = new ServletWebRequest(new MockHttpServletRequest());
+			AtomicInteger borrowed = new AtomicInteger();
+			Thread caller = Thread.currentThread();
+			app.db.dataSource.fault = (moment) -> borrowed
+				.addAndGet((Thread.currentThread() == caller && moment.equals("before getConnection")) ? 1 : 0);
+			view.preHandle(request);
+			try {
+				assertThat(app.db.bean(Items.class).count()).isZero();
+				assertThat(app.store.find("a")).isPresent();
+				assertThatExceptionOfType(UnitRolledBackException.class).isThrownBy(() -> app.commit(() -> {
+					app.store.create("b", (out) -> out.write(1));
+					Threads.start(() -> app.commit(() -> app.write("b", "first"))).join();
+				}));
+				assertThat(app.db.bean(Items.class).count()).isZero();
+			}
+			finally {
+				view.afterCompletion(request, null);
+			}
+			assertThat(borrowed).hasValue(1);
 		}
 	}
 

@@ -23,8 +23,10 @@ import dev.unitofwork.AfterCommitException;
 import dev.unitofwork.AlreadyClosedException;
 import dev.unitofwork.Isolation;
 import dev.unitofwork.NoUnitException;
+import dev.unitofwork.Propagation;
 import dev.unitofwork.UnitOptions;
 import dev.unitofwork.UnitRolledBackException;
+import dev.unitofwork.Units;
 import dev.unitofwork.file.StagedStore;
 import dev.unitofwork.file.StoredFile;
 import dev.unitofwork.testing.Db;
@@ -96,6 +98,16 @@ class StoreContractTests {
 	void open() throws IOException {
 		this.store = app.open(roots);
 		app.commit(() -> OLD.forEach(app::write));
+	}
+
+	@Test
+	void largeContentMayComeFromAnotherThreadAndUnit() {
+		Units reader = app.db.units
+			.with(UnitOptions.named("export").propagation(Propagation.REQUIRES_NEW).readOnly(true));
+		app.commit(() -> this.store.write("large",
+				(out) -> Threads.start(() -> reader.run((unit) -> out.write(new byte[9 << 20]))).join()));
+		assertThat(this.store.find("large").orElseThrow())
+			.satisfies((file) -> assertThat(file.getContentAsByteArray().length).isEqualTo(9 << 20));
 	}
 
 	@AfterEach
