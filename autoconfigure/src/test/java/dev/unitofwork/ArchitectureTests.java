@@ -59,10 +59,10 @@ class ArchitectureTests {
 	@Test
 	void adaptersKnowOnlyTheEngineTheirOwnPartsAndPorts() {
 		Map<String, List<String>> parts = Map.of("tx", List.of("connection", "txsupport"), "reactive",
-				List.of("txsupport"), "temp", List.of("disk"), "journal", List.of("disk"), "recovery",
-				List.of("disk", "journal"), "directory", List.of("disk", "journal", "recovery", "store"), "actiontable",
-				List.of("jdbc"), "durable", List.of("jdbc", "actiontable"), "bucket",
-				List.of("store", "jdbc", "actiontable", "durable"));
+				List.of("txsupport"), "temp", List.of("disk", "zip"), "zip", List.of("disk"), "journal",
+				List.of("disk"), "recovery", List.of("disk", "journal"), "directory",
+				List.of("disk", "journal", "recovery", "store"), "actiontable", List.of("jdbc"), "durable",
+				List.of("jdbc", "actiontable"), "bucket", List.of("store", "jdbc", "actiontable", "durable"));
 		assertThat(CLASSES.stream()
 			.filter((type) -> type.getPackageName().startsWith(ROOT + ".internal."))
 			.flatMap((type) -> type.getDirectDependenciesFromSelf().stream())

@@ -14,6 +14,7 @@ import dev.unitofwork.internal.recovery.DirectorySettings;
 import dev.unitofwork.internal.store.StoreUnits;
 import dev.unitofwork.internal.support.Housekeeper;
 import dev.unitofwork.internal.temp.DefaultTempFiles;
+import dev.unitofwork.internal.zip.ZipExtractor;
 import dev.unitofwork.resource.TempFiles;
 
 import org.springframework.beans.factory.BeanFactory;
@@ -50,7 +51,8 @@ public final class UnitOfWorkFilesAutoConfiguration {
 				(root != null && !root.isBlank()) ? FolderProperties.of("unitofwork.temp.root", root)
 						: Path.of(System.getProperty("java.io.tmpdir"),
 								"unitofwork-" + System.getProperty("user.name").replaceAll("\\W", "_")),
-				temp.keepOnFailure(), temp.unzip().maxEntries(), temp.unzip().maxSize().toBytes());
+				temp.keepOnFailure(),
+				new ZipExtractor(temp.unzip().maxEntries(), temp.unzip().maxSize().toBytes(), temp.unzip().charset()));
 	}
 
 	@Bean

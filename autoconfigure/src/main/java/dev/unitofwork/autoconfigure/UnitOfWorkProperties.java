@@ -1,5 +1,6 @@
 package dev.unitofwork.autoconfigure;
 
+import java.nio.charset.Charset;
 import java.time.Duration;
 
 import dev.unitofwork.internal.jdbc.InitializeSchema;
@@ -53,17 +54,20 @@ public record UnitOfWorkProperties(@DefaultValue("1000000") int maxHandles,
 	 * in java.io.tmpdir.
 	 * @param keepOnFailure Whether to keep the temp files of a unit that rolls back, and
 	 * log where.
-	 * @param unzip Limits on archives.
+	 * @param unzip How archives are read.
 	 */
 	public record Temp(@Nullable String root, @DefaultValue("false") boolean keepOnFailure, @DefaultValue Unzip unzip) {
 
 		/**
-		 * Limits on archives.
+		 * How archives are read.
 		 *
 		 * @param maxEntries Most entries that an archive may have.
-		 * @param maxSize Most bytes that an archive may unpack to, counted as written.
+		 * @param maxSize Most bytes that an archive may unpack to.
+		 * @param charset Code page of the names in an archive that are not in UTF-8, such
+		 * as IBM866, windows-31j or GBK.
 		 */
-		public record Unzip(@DefaultValue("200000") int maxEntries, @DefaultValue("4GB") DataSize maxSize) {
+		public record Unzip(@DefaultValue("200000") int maxEntries, @DefaultValue("4GB") DataSize maxSize,
+				@Nullable Charset charset) {
 
 			public Unzip {
 				Assert.isTrue(maxEntries > 0, "unitofwork.temp.unzip.max-entries must be at least 1");
@@ -118,7 +122,7 @@ public record UnitOfWorkProperties(@DefaultValue("1000000") int maxHandles,
 	 * the database.
 	 * @param pollInterval How often to look for actions that are due.
 	 */
-	public record Durable(@DefaultValue("true") boolean run, @DefaultValue("10") int threads,
+	public record Durable(@DefaultValue("true") boolean run, @DefaultValue("8") int threads,
 			@DefaultValue("30s") Duration grace, @DefaultValue("5s") Duration pollInterval) {
 
 		public Durable {

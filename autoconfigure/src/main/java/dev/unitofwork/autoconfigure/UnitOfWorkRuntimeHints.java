@@ -28,7 +28,9 @@ final class UnitOfWorkRuntimeHints implements RuntimeHintsRegistrar {
 			"org.hibernate.Session", "org.postgresql.core.BaseConnection", "com.zaxxer.hikari.HikariDataSource",
 			"org.springframework.http.MediaTypeFactory", "tools.jackson.databind.ObjectMapper",
 			"com.fasterxml.jackson.databind.ObjectMapper", "org.eclipse.jetty.ee10.servlet.ServletContextRequest",
-			"org.eclipse.jetty.ee11.servlet.ServletContextRequest");
+			"org.eclipse.jetty.ee11.servlet.ServletContextRequest",
+			"org.apache.commons.compress.compressors.deflate64.Deflate64CompressorInputStream", "org.tukaani.xz.XZ",
+			"com.github.luben.zstd.ZstdInputStream");
 
 	private static final String JDBC = "org.springframework.jdbc.datasource.";
 

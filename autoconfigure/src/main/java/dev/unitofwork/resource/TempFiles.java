@@ -1,5 +1,6 @@
 package dev.unitofwork.resource;
 
+import java.nio.charset.Charset;
 import java.nio.file.Path;
 
 import dev.unitofwork.Resource;
@@ -26,5 +27,16 @@ public interface TempFiles {
 	 * @return the recipe
 	 */
 	Resource<Path> unzip(Path archive);
+
+	/**
+	 * Returns the same recipe, for an archive whose names may be in a local code page.
+	 * Names in UTF-8 are still read as that.
+	 * @param archive the archive, which is read when the recipe is opened
+	 * @param charset the code page, in place of {@code unitofwork.temp.unzip.charset}
+	 * @return the recipe
+	 */
+	default Resource<Path> unzip(Path archive, Charset charset) {
+		throw new UnsupportedOperationException(getClass().getName() + " cannot unzip with a charset");
+	}
 
 }

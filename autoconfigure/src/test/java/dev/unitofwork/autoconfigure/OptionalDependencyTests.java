@@ -1,14 +1,13 @@
 package dev.unitofwork.autoconfigure;
 
-import java.net.URL;
 import java.net.URLClassLoader;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
-import java.util.stream.Stream;
 
 import dev.unitofwork.UnitOfWork;
 import dev.unitofwork.Units;
 import dev.unitofwork.testing.Apps;
+import dev.unitofwork.testing.Reloading;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -16,7 +15,6 @@ import org.springframework.beans.BeanUtils;
 import org.springframework.beans.factory.annotation.Autowired;
 import org.springframework.beans.factory.support.BeanDefinitionRegistry;
 import org.springframework.beans.factory.support.RootBeanDefinition;
-import org.springframework.boot.test.context.FilteredClassLoader;
 import org.springframework.boot.test.context.runner.AbstractApplicationContextRunner;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
 import org.springframework.boot.test.context.runner.WebApplicationContextRunner;
@@ -27,8 +25,7 @@ import org.springframework.util.ClassUtils;
 import static org.assertj.core.api.Assertions.assertThat;
 
 /**
- * Each optional integration may be absent. The starter's classes are loaded anew without
- * it, so that a reference to a missing class fails as it would for a user.
+ * Each optional integration may be absent.
  */
 class OptionalDependencyTests {
 
@@ -39,15 +36,12 @@ class OptionalDependencyTests {
 			"org.postgresql", "reactor org.reactivestreams org.springframework.web.reactive",
 			"org.springframework.web.reactive", "jakarta.servlet org.springframework.web",
 			"org.springframework.web.servlet", "org.eclipse.jetty", "org.springframework.boot.actuate",
-			"io.micrometer.core", "org.aspectj", "com.github.kagkarlsson", "software.amazon", "com.zaxxer",
-			"com.zaxxer org.springframework.boot.jdbc", "tools.jackson", "com.fasterxml.jackson.databind",
-			"tools.jackson com.fasterxml" })
+			"io.micrometer.core", "org.aspectj", "com.github.kagkarlsson", "software.amazon",
+			"org.apache.commons.compress", "com.zaxxer", "com.zaxxer org.springframework.boot.jdbc", "tools.jackson",
+			"com.fasterxml.jackson.databind", "tools.jackson com.fasterxml" })
 	void theStarterWorksWithout(String hidden) throws Exception {
-		URL[] own = Stream.of(Units.class, OptionalDependencyTests.class)
-			.map((type) -> type.getProtectionDomain().getCodeSource().getLocation())
-			.toArray(URL[]::new);
 		ClassLoader original = Thread.currentThread().getContextClassLoader();
-		try (URLClassLoader loader = new Reloading(own, new FilteredClassLoader(hidden.split(" ")))) {
+		try (URLClassLoader loader = new Reloading(hidden.split(" "))) {
 			Thread.currentThread().setContextClassLoader(loader);
 			Class<?> scenario = loader.loadClass(Scenario.class.getName());
 			@SuppressWarnings("unchecked")
@@ -99,23 +93,6 @@ class OptionalDependencyTests {
 		@UnitOfWork
 		String work() {
 			return this.units.current().name();
-		}
-
-	}
-
-	private static final class Reloading extends URLClassLoader {
-
-		Reloading(URL[] urls, ClassLoader parent) {
-			super(urls, parent);
-		}
-
-		@Override
-		protected Class<?> loadClass(String name, boolean resolve) throws ClassNotFoundException {
-			if (!name.startsWith("dev.unitofwork.")) {
-				return getParent().loadClass(name);
-			}
-			Class<?> loaded = findLoadedClass(name);
-			return (loaded != null) ? loaded : findClass(name);
 		}
 
 	}

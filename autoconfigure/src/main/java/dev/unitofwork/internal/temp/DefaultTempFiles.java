@@ -1,6 +1,7 @@
 package dev.unitofwork.internal.temp;
 
 import java.io.IOException;
+import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.NoSuchFileException;
@@ -20,6 +21,7 @@ import dev.unitofwork.internal.disk.ProcessLock;
 import dev.unitofwork.internal.disk.RelativePaths;
 import dev.unitofwork.internal.support.Failures;
 import dev.unitofwork.internal.support.Text;
+import dev.unitofwork.internal.zip.ZipExtractor;
 import dev.unitofwork.resource.TempFiles;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
@@ -40,10 +42,10 @@ public final class DefaultTempFiles implements TempFiles, AutoCloseable {
 
 	private final ZipExtractor unzip;
 
-	public DefaultTempFiles(Path root, boolean keepOnFailure, int maxEntries, long maxBytes) {
+	public DefaultTempFiles(Path root, boolean keepOnFailure, ZipExtractor unzip) {
 		this.root = root.toAbsolutePath();
 		this.keepOnFailure = keepOnFailure;
-		this.unzip = new ZipExtractor(maxEntries, maxBytes);
+		this.unzip = unzip;
 	}
 
 	/** Deletes what dead processes left. */
@@ -87,11 +89,20 @@ public final class DefaultTempFiles implements TempFiles, AutoCloseable {
 
 	@Override
 	public Resource<Path> unzip(Path archive) {
+		return unzip(archive, this.unzip);
+	}
+
+	@Override
+	public Resource<Path> unzip(Path archive, Charset charset) {
+		return unzip(archive, this.unzip.with(Objects.requireNonNull(charset, "'charset' must not be null")));
+	}
+
+	private Resource<Path> unzip(Path archive, ZipExtractor extractor) {
 		Objects.requireNonNull(archive, "'archive' must not be null");
 		return temp("unzipped archive", () -> {
 			Path target = newDirectory();
 			try {
-				this.unzip.extract(archive, target);
+				extractor.extract(archive, target);
 				return target;
 			}
 			catch (IOException | RuntimeException | Error ex) {

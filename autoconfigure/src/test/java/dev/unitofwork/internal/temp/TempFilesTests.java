@@ -10,6 +10,7 @@ import java.util.stream.Stream;
 
 import dev.unitofwork.internal.disk.FileTrees;
 import dev.unitofwork.internal.disk.ProcessFolder;
+import dev.unitofwork.internal.zip.ZipExtractor;
 import dev.unitofwork.testing.Apps;
 import dev.unitofwork.testing.Core;
 import dev.unitofwork.testing.Folders;
@@ -35,7 +36,7 @@ class TempFilesTests {
 	Path root;
 
 	private DefaultTempFiles temp(boolean keepOnFailure) {
-		return new DefaultTempFiles(this.root, keepOnFailure, 1, 1);
+		return new DefaultTempFiles(this.root, keepOnFailure, new ZipExtractor(1, 1, null));
 	}
 
 	@Test
@@ -113,7 +114,7 @@ class TempFilesTests {
 	static final class Child {
 
 		public static void main(String[] args) throws Exception {
-			DefaultTempFiles temp = new DefaultTempFiles(Path.of(args[0]), false, 1, 1);
+			DefaultTempFiles temp = new DefaultTempFiles(Path.of(args[0]), false, new ZipExtractor(1, 1, null));
 			temp.sweep();
 			System.out.println("opened " + temp.file("").acquire());
 			System.in.read();

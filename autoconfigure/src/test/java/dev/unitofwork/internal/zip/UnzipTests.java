@@ -1,4 +1,4 @@
-package dev.unitofwork.internal.temp;
+package dev.unitofwork.internal.zip;
 
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -18,30 +18,18 @@ import java.util.zip.ZipEntry;
 import java.util.zip.ZipException;
 import java.util.zip.ZipOutputStream;
 
-import dev.unitofwork.ResourceException;
-import dev.unitofwork.internal.disk.FileTrees;
-import dev.unitofwork.internal.disk.ProcessFolder;
-import dev.unitofwork.testing.Core;
-import dev.unitofwork.testing.Folders;
 import dev.unitofwork.testing.Jvm;
 import org.junit.jupiter.api.Assumptions;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.OS;
-import org.junit.jupiter.api.extension.RegisterExtension;
-import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 
-class UnzipTests {
-
-	@RegisterExtension
-	final Core core = new Core();
-
-	@TempDir
-	Path folder;
+class UnzipTests extends UnzipFixture {
 
 	@Test
 	void readsNamesInEachEncodingThatPeopleUse() throws IOException {
@@ -50,7 +38,7 @@ class UnzipTests {
 		String unflagged = new String("文書.txt".getBytes(StandardCharsets.UTF_8), StandardCharsets.ISO_8859_1);
 		String cp437 = new String(name.getBytes("IBM437"), StandardCharsets.ISO_8859_1);
 		assertThat(unzip(zip(StandardCharsets.ISO_8859_1, unflagged, cp437)))
-			.isEqualTo(Map.of("文書.txt", unflagged, name, cp437));
+			.isEqualTo(Map.of("文書.txt", text(Zips.bytes(unflagged)), name, text(Zips.bytes(cp437))));
 	}
 
 	@Test
@@ -82,7 +70,8 @@ class UnzipTests {
 		// More than 65,535 entries need the Zip64 directory. These all name the root.
 		Stream<ZipEntry> many = IntStream.range(0, 66_000).mapToObj((i) -> new ZipEntry(i + "/../"));
 		byte[] zip = zip(StandardCharsets.UTF_8, Stream.concat(many, Stream.of(new ZipEntry("last"))));
-		assertThat(unzip(zip, 200_000, 1 << 20)).containsOnlyKeys("last");
+		this.settings = new ZipExtractor(200_000, 500, null);
+		assertThat(unzip(zip)).containsOnlyKeys("last");
 	}
 
 	@ParameterizedTest
@@ -118,10 +107,43 @@ class UnzipTests {
 
 	@Test
 	void refusesWhatExceedsALimit() throws IOException {
+		this.settings = new ZipExtractor(10, 500, null);
 		assertRefused(zip(IntStream.rangeClosed(0, 10).mapToObj(String::valueOf).toArray(String[]::new)),
 				"max-entries");
 		assertRefused(zip("a/".repeat(11) + "b"), "max-entries");
 		assertRefused(zip("a".repeat(200), "b".repeat(200), "c".repeat(200)), "max-size");
+	}
+
+	@Test
+	void refusesWhatIsTooLargeBeforeItWritesAndWhatLiesAboutItsSizeAsItDoes() throws IOException {
+		byte[] large = new byte[2 << 20];
+		Path archive = Files.write(this.folder.resolve("a.zip"),
+				new Zips().stored("small", new byte[1]).packed("large", large, 8, Zips.deflate(large, 9)).build());
+		Path target = Files.createDirectory(this.folder.resolve("target"));
+		assertThatExceptionOfType(ZipException.class).isThrownBy(() -> this.settings.extract(archive, target))
+			.withMessageContaining("max-size");
+		assertThat(target).isEmptyDirectory();
+		Files.write(archive, new Zips().packed("liar", new byte[9], 8, Zips.deflate(large, 9)).build());
+		assertThatExceptionOfType(ZipException.class).isThrownBy(() -> this.settings.extract(archive, target))
+			.withMessageContaining("more than the 9 bytes");
+		assertThat(target.resolve("liar")).isEmptyFile();
+	}
+
+	@ParameterizedTest
+	@CsvSource({ "0,0x10", "3,0x41ED0000", "3,0x10" })
+	void readsAFolderThatOnlyItsAttributesMark(int host, int attributes) throws IOException {
+		Zips zip = new Zips();
+		zip.host = host;
+		zip.attributes = attributes;
+		zip.stored("folder", new byte[0]).stored("empty", new byte[0]).stored("has content", new byte[1]);
+		zip.attributes = 0;
+		assertThat(unzip(zip.stored("folder/file", new byte[0]).build())).containsOnlyKeys("folder/file",
+				"has content");
+	}
+
+	@Test
+	void dropsNoContentUnderAFoldersName() {
+		assertRefused(new Zips().stored("folder/", new byte[1]).build(), "'folder/' has content");
 	}
 
 	@Test
@@ -131,30 +153,6 @@ class UnzipTests {
 		try (Jvm child = Jvm.start(List.of(), Map.of("LC_ALL", "C"), Extract.class, archive, this.folder)) {
 			assertThat(child.exitCode()).isOne();
 			assertThat(child.output()).contains("ZipException", "this JVM's locale", "LC_ALL=C.UTF-8");
-		}
-	}
-
-	private void assertRefused(byte[] zip, String cause) throws IOException {
-		assertThatExceptionOfType(ResourceException.class).isThrownBy(() -> unzip(zip))
-			.havingCause()
-			.isInstanceOf(ZipException.class)
-			.withMessageContaining(cause);
-	}
-
-	private Map<String, String> unzip(byte[] zip) throws IOException {
-		return unzip(zip, 10, 500);
-	}
-
-	private Map<String, String> unzip(byte[] zip, int maxEntries, long maxBytes) throws IOException {
-		Path root = this.folder.resolve("temp");
-		Path archive = Files.write(Files.createTempFile(this.folder, "", ".zip"), zip);
-		try (DefaultTempFiles temp = new DefaultTempFiles(root, false, maxEntries, maxBytes)) {
-			try {
-				return this.core.registries.application().use(temp.unzip(archive), Folders::contents);
-			}
-			finally {
-				assertThat(FileTrees.list(root.resolve(ProcessFolder.list(root).get(0)))).noneMatch(Files::isDirectory);
-			}
 		}
 	}
 
@@ -191,7 +189,7 @@ class UnzipTests {
 	static final class Extract {
 
 		public static void main(String[] args) throws IOException {
-			new ZipExtractor(10, 500).extract(Path.of(args[0]), Path.of(args[1]));
+			new ZipExtractor(10, 500, null).extract(Path.of(args[0]), Path.of(args[1]));
 		}
 
 	}
