@@ -3,6 +3,12 @@ CREATE TABLE IF NOT EXISTS archive (
 	documents INTEGER NOT NULL
 );
 
+-- A table of its own, as adding a column would lock the other at each start. Older archives have no row here.
+CREATE TABLE IF NOT EXISTS archive_name (
+	archive_id BIGINT PRIMARY KEY REFERENCES archive (id) ON DELETE CASCADE,
+	name VARCHAR(255) NOT NULL
+);
+
 CREATE TABLE IF NOT EXISTS document (
 	archive_id BIGINT NOT NULL REFERENCES archive (id) ON DELETE CASCADE,
 	name VARCHAR(4096) NOT NULL,

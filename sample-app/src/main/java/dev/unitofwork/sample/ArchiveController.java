@@ -2,15 +2,20 @@ package dev.unitofwork.sample;
 
 import java.io.IOException;
 import java.net.URI;
+import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.TimeoutException;
 import java.util.zip.ZipException;
 
 import dev.unitofwork.DisposalRegistry;
 import dev.unitofwork.file.StoredFile;
 import dev.unitofwork.resource.TempFiles;
+import jakarta.servlet.ServletException;
+import jakarta.servlet.http.HttpServletRequest;
+import org.jspecify.annotations.Nullable;
 
 import org.springframework.core.io.FileSystemResource;
 import org.springframework.http.ContentDisposition;
@@ -19,6 +24,8 @@ import org.springframework.http.HttpStatus;
 import org.springframework.http.MediaType;
 import org.springframework.http.ProblemDetail;
 import org.springframework.http.ResponseEntity;
+import org.springframework.util.Assert;
+import org.springframework.util.StringUtils;
 import org.springframework.web.bind.annotation.DeleteMapping;
 import org.springframework.web.bind.annotation.ExceptionHandler;
 import org.springframework.web.bind.annotation.GetMapping;
@@ -49,12 +56,30 @@ class ArchiveController {
 		this.tempFiles = tempFiles;
 	}
 
-	@PostMapping
-	ResponseEntity<Archive> upload(@RequestPart MultipartFile file, DisposalRegistry request) throws IOException {
+	/** With its types declared, a request that could not be answered stores nothing. */
+	@PostMapping(consumes = MediaType.MULTIPART_FORM_DATA_VALUE, produces = MediaType.APPLICATION_JSON_VALUE)
+	ResponseEntity<Archive> upload(@RequestPart MultipartFile file, @RequestParam(defaultValue = "") String charset,
+			HttpServletRequest form, DisposalRegistry request) throws IOException, ServletException {
+		long files = form.getParts()
+			.stream()
+			.filter((part) -> part.getName().equals("file") || StringUtils.hasLength(part.getSubmittedFileName()))
+			.count();
+		Assert.isTrue(files == 1, () -> "Send one file at a time. This request has " + files);
 		Path zip = request.open(this.tempFiles.file(".zip")).get();
 		file.transferTo(zip);
-		Archive archive = this.archives.importArchive(zip);
+		Archive archive = this.archives
+			.importArchive(new Upload(zip, Objects.toString(file.getOriginalFilename(), ""), charsetOf(charset)));
 		return ResponseEntity.created(URI.create("/archives/" + archive.id() + "/export")).body(archive);
+	}
+
+	private static @Nullable Charset charsetOf(String name) {
+		try {
+			return name.isBlank() ? null : Charset.forName(name.strip());
+		}
+		catch (IllegalArgumentException ex) {
+			throw new IllegalArgumentException("There is no charset '" + name + "'. Try IBM866, windows-31j or GBK",
+					ex);
+		}
 	}
 
 	@GetMapping

@@ -22,10 +22,12 @@ class ArchiveRepository {
 		this.jdbc = jdbc;
 	}
 
-	Archive insertArchive(int documents) {
+	Archive insertArchive(String name, int documents) {
 		KeyHolder key = new GeneratedKeyHolder();
 		this.jdbc.sql("INSERT INTO archive (documents) VALUES (?)").param(documents).update(key, "id");
-		return new Archive(Objects.requireNonNull(key.getKey()).longValue(), documents);
+		long id = Objects.requireNonNull(key.getKey()).longValue();
+		this.jdbc.sql("INSERT INTO archive_name (archive_id, name) VALUES (?, ?)").params(id, name).update();
+		return new Archive(id, documents, name);
 	}
 
 	void insertDocument(long archive, String name, long size) {
@@ -35,8 +37,9 @@ class ArchiveRepository {
 	}
 
 	List<Archive> findAll() {
-		return this.jdbc.sql("SELECT id, documents FROM archive ORDER BY id")
-			.query((row, number) -> new Archive(row.getLong("id"), row.getInt("documents")))
+		return this.jdbc
+			.sql("SELECT id, documents, name FROM archive LEFT JOIN archive_name ON archive_id = id ORDER BY id")
+			.query((row, number) -> new Archive(row.getLong("id"), row.getInt("documents"), row.getString("name")))
 			.list();
 	}
 

@@ -1,13 +1,11 @@
 package dev.unitofwork.sample;
 
 import java.io.BufferedOutputStream;
-import java.io.File;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.stream.Stream;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipOutputStream;
 
@@ -56,14 +54,14 @@ class ArchiveService {
 	}
 
 	@UnitOfWork
-	Archive importArchive(Path zip) throws IOException {
+	Archive importArchive(Upload upload) throws IOException {
 		Unit unit = this.units.current();
 		// Deleted, whatever happens.
-		Path scratch = unit.open(this.tempFiles.unzip(zip)).get();
-		List<String> names = documentsIn(scratch);
+		Path scratch = unit.open(upload.unzipWith(this.tempFiles)).get();
+		List<String> names = Upload.documentsIn(scratch);
 		// Released again unless this commits, even after a crash.
-		String reservation = this.quota.reserve(Files.size(zip));
-		Archive archive = this.archives.insertArchive(names.size());
+		String reservation = this.quota.reserve(Files.size(upload.zip()));
+		Archive archive = this.archives.insertArchive(upload.name(), names.size());
 		for (String name : names) {
 			// May throw.
 			this.archives.insertDocument(archive.id(), name, checkedSize(scratch, name));
@@ -117,15 +115,6 @@ class ArchiveService {
 					"The document '" + name + "' has " + size + " bytes, but the limit is " + this.maxDocumentBytes);
 		}
 		return size;
-	}
-
-	private static List<String> documentsIn(Path folder) throws IOException {
-		try (Stream<Path> tree = Files.walk(folder)) {
-			return tree.filter(Files::isRegularFile)
-				.map((file) -> folder.relativize(file).toString().replace(File.separatorChar, '/'))
-				.sorted()
-				.toList();
-		}
 	}
 
 }

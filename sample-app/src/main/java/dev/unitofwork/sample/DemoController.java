@@ -58,7 +58,7 @@ class DemoController {
 	@UnitOfWork
 	void rollback() throws InterruptedException {
 		this.units.current().open(this.tempFiles.directory());
-		Archive archive = this.archives.insertArchive(1);
+		Archive archive = this.archives.insertArchive("doomed.zip", 1);
 		this.archives.insertDocument(archive.id(), "doomed.txt", 0);
 		this.store.write(archive.id() + "/doomed.txt", new byte[0]);
 		TimeUnit.SECONDS.sleep(3); // long enough to see its handles

@@ -121,7 +121,7 @@ abstract class ArchiveContract {
 		assertRefused("plain text".getBytes(StandardCharsets.UTF_8), 422, "not a ZIP");
 		assertRefused(new byte[0], 422, "not a ZIP");
 		assertRefused(Client.zip(Map.of("../up.txt", new byte[1])), 422, "leaves the folder");
-		assertRefused(new byte[6 << 20], 413, "size exceeded");
+		assertRefused(new byte[6 << 20], 413, "size exceeded: the limit is one file of 5 MB");
 	}
 
 	@Test

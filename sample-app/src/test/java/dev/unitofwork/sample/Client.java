@@ -8,8 +8,10 @@ import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.nio.ByteBuffer;
+import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -46,11 +48,21 @@ record Client(int port) {
 	}
 
 	HttpResponse<byte[]> upload(byte[] zip) {
+		return send(form("/archives", zip, "name=\"file\"; filename=\"a.zip\""));
+	}
+
+	/** Returns a request with the same content in each of some parts. */
+	HttpRequest.Builder form(String path, byte[] content, String... parts) {
 		String boundary = UUID.randomUUID().toString();
-		String head = "--" + boundary + "\r\nContent-Disposition: form-data; name=\"file\"; filename=\"a.zip\"\r\n\r\n";
-		return send(to("/archives").header("Content-Type", "multipart/form-data; boundary=" + boundary)
-			.POST(HttpRequest.BodyPublishers.ofByteArrays(List.of(head.getBytes(StandardCharsets.UTF_8), zip,
-					("\r\n--" + boundary + "--\r\n").getBytes(StandardCharsets.UTF_8)))));
+		List<byte[]> body = new ArrayList<>();
+		for (String part : parts) {
+			body.add(("\r\n--" + boundary + "\r\nContent-Disposition: form-data; " + part + "\r\n\r\n")
+				.getBytes(StandardCharsets.UTF_8));
+			body.add(content);
+		}
+		body.add(("\r\n--" + boundary + "--\r\n").getBytes(StandardCharsets.UTF_8));
+		return to(path).header("Content-Type", "multipart/form-data; boundary=" + boundary)
+			.POST(HttpRequest.BodyPublishers.ofByteArrays(body));
 	}
 
 	static JsonNode json(HttpResponse<byte[]> response) {
@@ -58,8 +70,12 @@ record Client(int port) {
 	}
 
 	static byte[] zip(Map<String, byte[]> documents) throws IOException {
+		return zip(documents, StandardCharsets.UTF_8);
+	}
+
+	static byte[] zip(Map<String, byte[]> documents, Charset names) throws IOException {
 		ByteArrayOutputStream bytes = new ByteArrayOutputStream();
-		try (ZipOutputStream out = new ZipOutputStream(bytes)) {
+		try (ZipOutputStream out = new ZipOutputStream(bytes, names)) {
 			for (Map.Entry<String, byte[]> document : documents.entrySet()) {
 				out.putNextEntry(new ZipEntry(document.getKey()));
 				out.write(document.getValue());

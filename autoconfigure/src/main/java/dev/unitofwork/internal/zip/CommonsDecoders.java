@@ -42,13 +42,14 @@ final class CommonsDecoders {
 	}
 
 	/** Turns the header that a ZIP has for LZMA into that of an LZMA file. */
-	private static ByteBuffer lzmaHeader(ZipMember member, InputStream packed) throws IOException {
+	private static byte[] lzmaHeader(ZipMember member, InputStream packed) throws IOException {
 		ByteBuffer given = ByteBuffer.wrap(packed.readNBytes(9)).order(ByteOrder.LITTLE_ENDIAN);
 		return ByteBuffer.allocate(13)
 			.order(ByteOrder.LITTLE_ENDIAN)
 			.put(given.get(4))
 			.putInt((int) Math.min(Integer.toUnsignedLong(given.getInt(5)), member.size))
-			.putLong(((member.flags & LZMA_END_MARKER_FLAG) != 0) ? -1 : member.size);
+			.putLong(((member.flags & LZMA_END_MARKER_FLAG) != 0) ? -1 : member.size)
+			.array();
 	}
 
 	/**
@@ -63,13 +64,13 @@ final class CommonsDecoders {
 			.putShort(8, (short) member.method)
 			.putInt(18, (int) member.packedSize)
 			.putInt(22, (int) member.size);
-		ZipArchiveInputStream archive = new ZipArchiveInputStream(join(header, packed));
+		ZipArchiveInputStream archive = new ZipArchiveInputStream(join(header.array(), packed));
 		archive.getNextEntry();
 		return archive;
 	}
 
-	private static InputStream join(ByteBuffer header, InputStream rest) {
-		return new SequenceInputStream(new ByteArrayInputStream(header.array()), rest);
+	private static InputStream join(byte[] header, InputStream rest) {
+		return new SequenceInputStream(new ByteArrayInputStream(header), rest);
 	}
 
 }
