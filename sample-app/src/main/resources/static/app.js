@@ -40,22 +40,28 @@ function documentItem(archive, name) {
 	return item;
 }
 
-function archiveItem({ id, documents }) {
+function archiveItem({ id, documents, name }) {
 	const item = copyOf('archive');
-	$('summary', item).textContent = `Archive ${id} · ${plural(documents, 'document')}`;
+	const title = name || `Archive ${id}`;
+	item.dataset.id = id;
+	$('strong', item).textContent = title;
+	$('.age', item).textContent = `no. ${id} · ${plural(documents, 'document')}`;
 	$('a', item).href = `archives/${id}/export`;
-	$('a', item).ariaLabel = `Export archive ${id}`;
-	$('.delete', item).ariaLabel = `Delete archive ${id}`;
+	$('a', item).ariaLabel = `Export ${title}`;
+	$('.delete', item).ariaLabel = `Delete ${title}`;
 	on($('details', item), 'toggle', async ({ target }) => {
 		const names = target.open ? await call('GET', `archives/${id}/documents`) : [];
-		const shown = names.slice(0, 500).map((name) => documentItem(id, name));
+		const shown = names.slice(0, 500).map((path) => documentItem(id, path));
 		$('.documents', item).replaceChildren(...shown, ...(names.length > 500 ? [`and ${names.length - 500} more`] : []));
 	});
 	on($('.delete', item), 'click', async () => {
+		if (!confirm(`Delete ${title} and its ${plural(documents, 'document')}?`)) {
+			return;
+		}
 		await call('DELETE', `archives/${id}`);
 		$('#archives-title').focus();
 		item.remove();
-		say(`Deleted archive ${id}.`);
+		say(`Deleted ${title}.`);
 	});
 	return item;
 }
@@ -107,6 +113,9 @@ function actionItem({ id, name }) {
 	for (const [selector, method, done] of [['.retry', 'POST', 'Retrying'], ['.delete', 'DELETE', 'Discarded']]) {
 		$(selector, item).ariaLabel = `${$(selector, item).textContent} ${name}`;
 		on($(selector, item), 'click', async () => {
+			if (method === 'DELETE' && !confirm(`Discard ${name}? It will never run.`)) {
+				return;
+			}
 			await call(method, `actuator/actions/${encodeURIComponent(id)}`);
 			$('#actions-title').focus();
 			say(`${done} ${name}.`);
@@ -153,7 +162,7 @@ on($('#upload'), 'submit', async ({ target: form }) => {
 		form.reset();
 		await showArchives();
 		progress.value = 1;
-		say(`Stored archive ${archive.id}, with ${plural(archive.documents, 'document')}.`);
+		say(`Stored ${archive.name}, with ${plural(archive.documents, 'document')}.`);
 	} catch (failure) {
 		progress.value = 0;
 		throw failure;

@@ -3,6 +3,7 @@ package dev.unitofwork.sample;
 import java.io.File;
 import java.io.IOException;
 import java.net.URLEncoder;
+import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -21,6 +22,9 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.Parameter;
+import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.openqa.selenium.By;
 import org.openqa.selenium.Keys;
 import org.openqa.selenium.WebElement;
@@ -38,21 +42,29 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 /**
- * Drives the page in headless Chromium, by the keyboard. Without a browser on the path it
- * is skipped, unless {@code -Dbrowser.required} is set.
+ * Drives the page in headless Chromium, by the keyboard, at the widths of a desktop and a
+ * phone. Without a browser on the path it is skipped, unless {@code -Dbrowser.required}
+ * is set.
  */
 @SpringBootTest(webEnvironment = SpringBootTest.WebEnvironment.RANDOM_PORT,
 		properties = { "unitofwork.leaks.threshold=4s", "archive.max-document-size=1KB" })
 @DirtiesContext
 @VerifyHandlesClosed
+@ParameterizedClass(name = "{0} px")
+@ValueSource(ints = { 1200, 375 })
 class PageTests {
 
 	private static final String MARKUP = "<img src=x onerror=alert(1)><b>bold";
+
+	private static final String NAME = "<b>Contracts_and_correspondence_of_the_year_2030_complete.zip";
 
 	@TempDir
 	static Path data;
 
 	private static ChromeDriver browser;
+
+	@Parameter
+	int width;
 
 	@LocalServerPort
 	int port;
@@ -97,6 +109,8 @@ class PageTests {
 
 	@BeforeEach
 	void open() {
+		browser.executeCdpCommand("Emulation.setDeviceMetricsOverride",
+				Map.of("width", this.width, "height", 667, "deviceScaleFactor", 1, "mobile", false));
 		browser.get("http://127.0.0.1:" + this.port + "/");
 	}
 
@@ -121,10 +135,18 @@ class PageTests {
 		await().atMost(Duration.ofSeconds(30))
 			.ignoreExceptions()
 			.untilAsserted(() -> assertThat(find(selector).getText()).contains(parts));
+		assertThat(browser.executeScript("""
+				const box = document.querySelector('#message').getBoundingClientRect();
+				return box.top >= 0 && box.bottom <= innerHeight""")).as("the answer is on the screen").isEqualTo(true);
+		assertThat((List<?>) browser.executeScript("""
+				return [...document.querySelectorAll('html, section, summary, ul')]
+					.filter((box) => box.scrollWidth > box.clientWidth).map((box) => box.outerHTML)"""))
+			.as("what is cut off")
+			.isEmpty();
 	}
 
 	private static void upload(byte[] zip) throws IOException {
-		find("#file").sendKeys(Files.write(data.resolve("upload.zip"), zip).toString());
+		find("#file").sendKeys(Files.write(data.resolve(NAME), zip).toString());
 		press("#upload button");
 	}
 
@@ -134,26 +156,36 @@ class PageTests {
 		upload(zip);
 		awaitText("#message", "with 2 documents");
 		assertThat(find("#progress").getDomProperty("value")).isEqualTo("1");
+		awaitText(".archive summary", NAME);
 		press(".archive summary");
 		awaitText(".documents", MARKUP, "notes.txt");
 		assertThat(browser.findElements(By.cssSelector("img, b"))).isEmpty();
-		Path export = data.resolve("archive-" + find(".archive summary").getText().split(" ")[1] + ".zip");
+		Path export = data.resolve("archive-" + find(".archive").getDomAttribute("data-id") + ".zip");
 		press(".documents li:last-child a");
 		await().untilAsserted(() -> assertThat(data.resolve("notes.txt")).hasBinaryContent(new byte[5]));
+		Files.delete(data.resolve("notes.txt"));
 		press(".archive > a");
 		await().ignoreExceptions()
 			.untilAsserted(() -> assertThat(Client.unzip(Files.readAllBytes(export))).isEqualTo(Client.unzip(zip)));
 		press(".archive .delete");
+		assertThat(browser.switchTo().alert().getText()).contains(NAME, "2 documents");
+		browser.switchTo().alert().dismiss();
+		assertThat(Client.json(new Client(this.port).get("/archives"))).hasSize(1);
+		press(".archive .delete");
+		browser.switchTo().alert().accept();
 		awaitText("#message", "Deleted");
 		assertThat(Client.json(new Client(this.port).get("/archives"))).isEmpty();
-		upload(Client.zip(Map.of(MARKUP, new byte[2000])));
-		awaitText("#message.failed", MARKUP, "limit");
+		upload(Client.zip(Map.of(MARKUP + "отчёт", new byte[2000]), Charset.forName("IBM866")));
+		awaitText("#message.failed", "charset");
+		find("#charset").sendKeys("Cyrillic");
+		press("#upload button");
+		awaitText("#message.failed", MARKUP + "отчёт", "limit");
 	}
 
 	@Test
 	void tabReachesEveryControlInOrder() {
 		List<String> reached = new ArrayList<>();
-		for (int i = 0; i < 6; i++) {
+		for (int i = 0; i < 7; i++) {
 			new org.openqa.selenium.interactions.Actions(browser).sendKeys(Keys.TAB).perform();
 			reached.add(browser.switchTo().activeElement().getAccessibleName());
 		}
@@ -185,6 +217,7 @@ class PageTests {
 		press(".parked .retry");
 		awaitText("#waiting", "1");
 		press(".parked .delete");
+		browser.switchTo().alert().accept();
 		awaitText("#waiting", "0");
 		awaitText("#quota", "is up");
 	}
