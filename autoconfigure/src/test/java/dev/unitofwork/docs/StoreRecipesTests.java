@@ -1,6 +1,7 @@
 package dev.unitofwork.docs;
 
 import java.io.IOException;
+import java.io.InputStream;
 import java.net.URI;
 import java.net.URL;
 import java.net.http.HttpResponse;
@@ -160,6 +161,19 @@ class StoreRecipesTests {
 				.forEach((file) -> units.run((unit) -> store.save(file.path(), file)));
 			assertThat(Stores.filesOf(store)).isEqualTo(Map.of("pets/a", "old", "b", "copied before"));
 		}
+	}
+
+	@Test
+	void textIsWrittenAndReadBack() throws IOException {
+		Units units = StandaloneUnits.create();
+		StagedStore store = StandaloneStores.create(units);
+		String text = "Größe";
+		String copy;
+		units.run((unit) -> store.write("notes/today.txt", (out) -> out.write(text.getBytes(StandardCharsets.UTF_8))));
+		try (InputStream in = store.read("notes/today.txt")) {
+			copy = new String(in.readAllBytes(), StandardCharsets.UTF_8);
+		}
+		assertThat(copy).isEqualTo(text);
 	}
 
 	@Test

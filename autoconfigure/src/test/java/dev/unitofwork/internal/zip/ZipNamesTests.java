@@ -6,6 +6,7 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 
+import dev.unitofwork.Unit;
 import dev.unitofwork.Units;
 import dev.unitofwork.resource.TempFiles;
 import dev.unitofwork.testing.Apps;
@@ -72,14 +73,22 @@ class ZipNamesTests extends UnzipFixture {
 		Path archive = Files.write(this.folder.resolve("a.zip"), Zips.of(Charset.forName("GBK"), "说明"));
 		Apps.runner()
 			.withPropertyValues("unitofwork.temp.unzip.charset=GBK")
-			.run((context) -> context.getBean(Units.class)
-				.run((unit) -> assertThat(
-						unit.open(context.getBean(TempFiles.class).unzip(archive)).get().resolve("说明"))
-					.exists()));
+			.run((context) -> context.getBean(Units.class).run((unit) -> {
+				TempFiles tempFiles = context.getBean(TempFiles.class);
+				Path folder = unit.open(tempFiles.unzip(archive)).get();
+				assertThat(folder.resolve("说明")).exists();
+				assertAnArgumentWins(unit, tempFiles);
+			}));
 		Apps.runner()
 			.withPropertyValues("unitofwork.temp.unzip.charset=none")
 			.run((context) -> assertThat(context).getFailure()
 				.hasStackTraceContaining("unitofwork.temp.unzip.charset"));
+	}
+
+	private void assertAnArgumentWins(Unit unit, TempFiles tempFiles) throws IOException {
+		Path archive = Files.write(this.folder.resolve("b.zip"), Zips.of(Charset.forName("windows-31j"), "予定表"));
+		Path folder = unit.open(tempFiles.unzip(archive, Charset.forName("windows-31j"))).get();
+		assertThat(folder.resolve("予定表")).exists();
 	}
 
 }
