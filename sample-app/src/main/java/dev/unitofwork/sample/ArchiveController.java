@@ -8,6 +8,8 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.TimeoutException;
+import java.util.regex.MatchResult;
+import java.util.regex.Pattern;
 import java.util.zip.ZipException;
 
 import dev.unitofwork.DisposalRegistry;
@@ -47,6 +49,8 @@ import org.springframework.web.multipart.MultipartFile;
 @RequestMapping("/archives")
 class ArchiveController {
 
+	private static final Pattern PART = Pattern.compile("(?i)\\.(z|zip\\.)\\d{2,3}$");
+
 	private final ArchiveService archives;
 
 	private final TempFiles tempFiles;
@@ -65,10 +69,13 @@ class ArchiveController {
 			.filter((part) -> part.getName().equals("file") || StringUtils.hasLength(part.getSubmittedFileName()))
 			.count();
 		Assert.isTrue(files == 1, () -> "Send one file at a time. This request has " + files);
-		Path zip = request.open(this.tempFiles.file(".zip")).get();
+		String name = Objects.toString(file.getOriginalFilename(), "");
+		// Only its suffix tells some parts of a split archive.
+		Path zip = request
+			.open(this.tempFiles.file(PART.matcher(name).results().map(MatchResult::group).findAny().orElse(".zip")))
+			.get();
 		file.transferTo(zip);
-		Archive archive = this.archives
-			.importArchive(new Upload(zip, Objects.toString(file.getOriginalFilename(), ""), charsetOf(charset)));
+		Archive archive = this.archives.importArchive(new Upload(zip, name, charsetOf(charset)));
 		return ResponseEntity.created(URI.create("/archives/" + archive.id() + "/export")).body(archive);
 	}
 

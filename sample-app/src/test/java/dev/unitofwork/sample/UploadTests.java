@@ -90,6 +90,8 @@ class UploadTests {
 		assertRefused(this.client.form("/archives", zip, FILE, "name=\"more\"; filename=\"b.zip\""), 400,
 				"one file at a time");
 		assertRefused(this.client.form("/archives", zip, FILE).header("Accept", "text/plain"), 406, "application/json");
+		assertRefused(this.client.form("/archives", new byte[9], "name=\"file\"; filename=\"a.zip.002\""), 422,
+				"split archive");
 		assertRefused(this.client.form("/archives?charset=none", zip, FILE), 400, "no charset 'none'");
 		assertRefused(this.client.form("/archives?charset=UTF-16", zip, FILE), 400, "UTF-16");
 		assertThat(Client.json(this.client.get("/archives"))).isEqualTo(before);
@@ -111,7 +113,7 @@ class UploadTests {
 
 	@Test
 	void anArchiveKeepsItsFilesName() throws IOException {
-		Map.of("C:/Users/Größe.zip", "Größe.zip", "x".repeat(300), "x".repeat(254)).forEach((sent, kept) -> {
+		Map.of("C:/Users/Größe.zip", "Größe.zip", "書".repeat(300), "書".repeat(254)).forEach((sent, kept) -> {
 			JsonNode archive = Client.json(this.client.send(this.client.form("/archives",
 					Arrays.copyOf(new byte[] { 'P', 'K', 5, 6 }, 22), "name=\"file\"; filename=\"" + sent + "\"")));
 			assertThat(archive.get("name").asString()).isEqualTo(kept);

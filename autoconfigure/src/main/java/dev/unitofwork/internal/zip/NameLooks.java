@@ -1,5 +1,6 @@
 package dev.unitofwork.internal.zip;
 
+import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.Locale;
 import java.util.regex.MatchResult;
@@ -11,6 +12,15 @@ import java.util.regex.Pattern;
 final class NameLooks {
 
 	private static final Pattern BEYOND_ASCII = Pattern.compile("[^\\x00-\\x7F]+");
+
+	/**
+	 * A capital after a small letter, a fraction or loose accent at a letter, or a letter
+	 * that is out of use.
+	 */
+	private static final Pattern ODD = Pattern.compile("\\p{Ll}\\p{Lu}|\\p{L}[¼½¾¨¯¸¬¦¤]|[¼½¾¨¯¸¬¦¤]\\p{L}"
+			+ "|[\\u02DE-\\u02FF\\u0370-\\u037D\\u03CF-\\u03FF\\u0460-\\u048F]");
+
+	private static final Pattern TELLING = Pattern.compile("[A-Za-z][À-ž\\p{M}]|[À-ž][A-Za-z]|[№€–—‘’“”…]");
 
 	private static final Pattern WORD = Pattern.compile("\\p{L}+");
 
@@ -46,16 +56,17 @@ final class NameLooks {
 				.mapToObj(Character.UnicodeScript::of)
 				.filter((script) -> script != Character.UnicodeScript.COMMON)
 				.distinct()
-				.count() <= 1 && !text.matches(".*(\\p{L}[¼½¾¨¯¸¬¦¤]|[¼½¾¨¯¸¬¦¤]\\p{L}).*");
+				.count() <= 1 && !ODD.matcher(text).find();
 		});
 	}
 
 	/**
-	 * Whether it has more beyond ASCII than a lone character, which any accident gives.
+	 * Whether it has more beyond ASCII than one or two characters of a code page give by
+	 * accident.
 	 */
-	static boolean isMoreThanOneSign(String name) {
-		return name.codePoints().filter((c) -> c >= 0x80).count() > 1
-				|| name.matches("(?s).*([A-Za-z][À-ž\\p{M}]|[À-ž][A-Za-z]).*");
+	static boolean isBeyondChance(String name) {
+		return name.replaceAll("\\p{ASCII}", "").getBytes(StandardCharsets.UTF_8).length > 4
+				|| TELLING.matcher(name).find();
 	}
 
 	/** Whether text from code page 437 is made of words of its languages. */
@@ -70,7 +81,8 @@ final class NameLooks {
 
 	private static boolean isWesternWord(String word) {
 		String accented = word.replaceAll("[a-z]", "");
-		return ALPHABETS.stream().anyMatch((alphabet) -> accented.chars().allMatch((c) -> alphabet.indexOf(c) >= 0))
+		return !word.matches("[ªº].+")
+				&& ALPHABETS.stream().anyMatch((alphabet) -> accented.chars().allMatch((c) -> alphabet.indexOf(c) >= 0))
 				&& (accented.length() < word.length() || WORD_WITHOUT_ASCII.matcher(word).matches());
 	}
 

@@ -36,6 +36,14 @@ record ZipEnd(long start, long size, long entries, long padding, long part) {
 
 	private static final int MAX_CANDIDATES = 64;
 
+	/**
+	 * Files that can hold a whole ZIP as it is: tar, 7z, RAR, old Office, PDF, gzip, XZ,
+	 * Zstandard, CAB and ar.
+	 */
+	private static final Pattern CONTAINER = Pattern
+		.compile("(?s).{257}ustar|7z\\xBC\\xAF|Rar!|\\xD0\\xCF\\x11\\xE0|%PDF-"
+				+ "|\\x1F\\x8B\\x08|\\xFD7zXZ|\\(\\xB5/\\xFD|MSCF|!<arch>");
+
 	private static final Pattern PART_NAME = Pattern.compile("(?i).*\\.(zx?\\d\\d+|zip\\.\\d\\d\\d)");
 
 	/**
@@ -58,6 +66,9 @@ record ZipEnd(long start, long size, long entries, long padding, long part) {
 				boolean alone = lastHeader < after && !file.hasEntryIn(0, end.padding)
 						&& !file.hasEntryIn(after, file.size);
 				if (alone && end.start >= 0 && end.padding >= 0 && end.hasDirectory(file)) {
+					if (end.padding > 0 && isContainer(file)) {
+						throw withoutEnd(file);
+					}
 					return end;
 				}
 				if (after == file.size && end.part > 0) {
@@ -71,6 +82,11 @@ record ZipEnd(long start, long size, long entries, long padding, long part) {
 			}
 		}
 		throw withoutEnd(file);
+	}
+
+	private static boolean isContainer(ArchiveFile file) throws IOException {
+		return PART_NAME.matcher(file.name).matches()
+				|| CONTAINER.matcher(StandardCharsets.ISO_8859_1.decode(file.read(0, 512))).lookingAt();
 	}
 
 	private boolean hasDirectory(ArchiveFile file) throws IOException {
@@ -110,9 +126,10 @@ record ZipEnd(long start, long size, long entries, long padding, long part) {
 		}
 		if ("PK".startsWith(head)) {
 			return new ZipException(
-					"The archive is damaged or cut short: it does not end with a directory of all its entries");
+					"The archive is damaged or cut short: it does not end with a directory of all its entries. "
+							+ "It may also be the first of several parts, or have other data after it");
 		}
-		return new ZipException(file.hasEntryIn(0, Math.min(file.size, TAIL))
+		return new ZipException(!isContainer(file) && file.hasEntryIn(0, Math.min(file.size, TAIL))
 				? "The file is not a whole ZIP archive: it is cut short, or one part of a split archive"
 				: "The file is not a ZIP archive");
 	}

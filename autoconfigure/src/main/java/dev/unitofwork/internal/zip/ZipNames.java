@@ -41,7 +41,8 @@ final class ZipNames {
 				throw new ZipException("The archive does not say how its names are encoded, and "
 						+ Text.quote(new String(member.rawName, StandardCharsets.UTF_8))
 						+ ((given != null) ? " is not " + given : " is in a local code page")
-						+ ". Give its charset, such as IBM866, windows-31j or GBK, in unitofwork.temp.unzip.charset or to unzip. Or pack it again with UTF-8 names");
+						+ ". Give its charset, such as IBM866, windows-31j or GBK, or pack it again with UTF-8 names. "
+						+ "The default is set by unitofwork.temp.unzip.charset");
 			}
 			names.add(name.replace('\\', '/'));
 		}
@@ -64,7 +65,7 @@ final class ZipNames {
 		}
 		return open.stream().anyMatch((member) -> decode(member, given) == null)
 				|| (names.stream().allMatch(NameLooks::isWritten)
-						&& names.stream().anyMatch(NameLooks::isMoreThanOneSign));
+						&& names.stream().anyMatch(NameLooks::isBeyondChance));
 	}
 
 	/**

@@ -11,6 +11,7 @@ import java.util.zip.ZipException;
 import dev.unitofwork.ResourceException;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 import static org.assertj.core.api.Assertions.assertThat;
@@ -36,6 +37,13 @@ class ZipEndTests extends UnzipFixture {
 		for (int length = 0; length < zip.length; length++) {
 			assertRefused(Arrays.copyOf(zip, length), "cut short");
 		}
+	}
+
+	@ParameterizedTest
+	@CsvSource({ "257, ustar", "0, 7z\u00bc\u00af", "0, Rar!", "0, %PDF-", "0, \u00d0\u00cf\u0011\u00e0" })
+	void anArchiveInAnotherKindOfFileIsNotTakenForThat(int place, String mark) {
+		byte[] head = Arrays.copyOf(Zips.join(new byte[place], mark.getBytes(StandardCharsets.ISO_8859_1)), 512);
+		assertRefused(Zips.join(head, INNER, new byte[512]), "not a ZIP");
 	}
 
 	@Test
@@ -66,6 +74,7 @@ class ZipEndTests extends UnzipFixture {
 		assertRefused(Arrays.copyOfRange(zip.build(), whole.length - 40, whole.length), "one part of a split archive");
 		this.fileName = "upload.z02";
 		assertRefused(new byte[100], "one part of a split archive");
+		assertRefused(Zips.join(new byte[100], INNER), "one part of a split archive");
 	}
 
 	@Test

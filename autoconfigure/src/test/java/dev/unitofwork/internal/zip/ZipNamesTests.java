@@ -25,9 +25,10 @@ class ZipNamesTests extends UnzipFixture {
 
 	@ParameterizedTest
 	@CsvSource({ "windows-31j, 予定表", "windows-31j, 表1.txt", "windows-31j, テスト.txt", "windows-31j, あい.txt",
-			"windows-31j, 議事.txt", "GBK, 目录/a.txt 目录/说明.txt", "GBK, 目录.txt", "GBK, 副本.txt", "Big5, 許功蓋.txt",
-			"x-windows-949, 문서.txt", "IBM866, Отчёт/акт.doc", "IBM866, АКТ.doc", "windows-1251, отчёт",
-			"windows-1252, résumé.txt", "IBM850, blød.txt", "x-IBM737, αρχείο" })
+			"windows-31j, 議事.txt", "GBK, 目录/a.txt 目录/说明.txt", "GBK, 目录.txt", "GBK, 副本.txt", "GBK, 学校.txt",
+			"GBK, 小说.txt", "GBK, 系统.txt", "IBM852, Žádost.pdf", "Big5, 許功蓋.txt", "x-windows-949, 문서.txt",
+			"IBM866, Отчёт/акт.doc", "IBM866, АКТ.doc", "windows-1251, отчёт", "windows-1252, résumé.txt",
+			"IBM850, blød.txt", "x-IBM737, αρχείο" })
 	void aLocalCodePageIsReadOnceItIsGiven(Charset charset, String list) throws IOException {
 		String[] names = list.split(" ");
 		byte[] zip = Zips.of(charset, names);
@@ -46,7 +47,8 @@ class ZipNamesTests extends UnzipFixture {
 	}
 
 	@ParameterizedTest
-	@ValueSource(strings = { "文书.txt", "отчёт", "café", "e\u0301t\u00e9 «м²»", "写真とメモ" })
+	@ValueSource(
+			strings = { "文书.txt", "отчёт", "café", "e\u0301t\u00e9 «м²»", "写真とメモ", "№5.txt", "Științe ʻōlelo Việt" })
 	void utf8IsRecognisedWhateverIsGiven(String name) throws IOException {
 		byte[] zip = Zips.of(StandardCharsets.UTF_8, name);
 		assertThat(unzip(zip)).containsOnlyKeys(name);
