@@ -159,7 +159,7 @@ class SchemaTests {
 	void sqlServersOwnStateForAMissingTableIsUnderstood() throws SQLException {
 		Connection connection = Mockito.mock(Connection.class, Mockito.RETURNS_DEEP_STUBS);
 		Mockito.when(connection.getMetaData().getDatabaseProductName()).thenReturn("Microsoft SQL Server");
-		Mockito.when(connection.prepareStatement(Mockito.startsWith("SELECT id")))
+		Mockito.when(connection.prepareStatement(Mockito.startsWith("SELECT 1 FROM")))
 			.thenThrow(new SQLException("Invalid object name 'unitofwork_commit'.", "S0002", 208));
 		new JdbcCommitLog(() -> List.of(new AbstractDataSource() {
 
