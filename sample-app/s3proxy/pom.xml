@@ -39,6 +39,7 @@
 								failonerror="true">
 							<sysproperty key="jclouds.filesystem.basedir" value="${s3.data}"/>
 							<sysproperty key="s3proxy.endpoint" value="http://127.0.0.1:${s3.port}"/>
+							<sysproperty key="logback.configurationFile" value="${project.basedir}/logback.xml"/>
 							<arg value="--properties"/>
 							<arg file="${project.basedir}/s3proxy.properties"/>
 						</java>

@@ -105,6 +105,7 @@ public final class S3Proxy {
 		Path log = home.resolve("log");
 		Process server = new ProcessBuilder(Path.of(System.getProperty("java.home"), "bin", "java").toString(),
 				"-Xmx512m", "-cp", Files.readString(classPath), "-Ds3proxy.endpoint=http://127.0.0.1:" + port,
+				"-Dlogback.configurationFile=" + PROJECT.resolve("logback.xml"),
 				"-Djclouds.filesystem.basedir=" + Files.createDirectory(home.resolve("data")), "org.gaul.s3proxy.Main",
 				"--properties", PROJECT.resolve("s3proxy.properties").toString())
 			.redirectErrorStream(true)
