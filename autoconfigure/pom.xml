@@ -437,6 +437,7 @@
 			<id>benchmarks</id>
 			<properties>
 				<jmh/>
+				<case/>
 				<jcstress>-m quick -time 200 -iters 2 -sc false -jvmArgs -Xmx512m</jcstress>
 			</properties>
 			<dependencies>
@@ -533,6 +534,12 @@
 								<id>jmh</id>
 								<configuration>
 									<commandlineArgs>-cp %classpath dev.unitofwork.benchmarks.Benchmarks ${jmh}</commandlineArgs>
+								</configuration>
+							</execution>
+							<execution>
+								<id>headlines</id>
+								<configuration>
+									<commandlineArgs>-Dpostgres.durable=true -cp %classpath dev.unitofwork.benchmarks.Headlines ${case}</commandlineArgs>
 								</configuration>
 							</execution>
 							<execution>

@@ -34,9 +34,6 @@ public final class Benchmarks {
 			unitEmpty / transactionalEmpty
 			unitDrivingTheManager / transactionalWithThree
 			unitsRun / axon
-			insert starter=true / insert starter=false
-			request starter=true / request starter=false
-			staged / byHand
 			transactionalEmptyBesideStarter / transactionalEmpty
 			unitWithThreeOnTwoThreads / unitWithThree
 			proxyOnTwoThreads / proxy
@@ -45,7 +42,6 @@ public final class Benchmarks {
 			openAndClose first=oldest size=1000000 / openAndClose first=oldest size=1000
 			openAndClose first=newest size=1000000 / openAndClose first=newest size=1000
 			openAndClose first=random size=1000000 / openAndClose first=random size=1000
-			tenThousandFiles / thousandFiles
 			answer
 			""";
 

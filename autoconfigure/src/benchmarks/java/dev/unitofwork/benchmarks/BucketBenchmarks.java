@@ -5,6 +5,7 @@ import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 
 import javax.sql.DataSource;
 
@@ -21,7 +22,7 @@ import software.amazon.awssdk.services.s3.S3Client;
 import org.springframework.boot.autoconfigure.ImportAutoConfiguration;
 import org.springframework.boot.jdbc.autoconfigure.DataSourceAutoConfiguration;
 import org.springframework.boot.jdbc.autoconfigure.DataSourceTransactionManagerAutoConfiguration;
-import org.springframework.context.ApplicationContext;
+import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.jdbc.core.JdbcTemplate;
 import org.springframework.transaction.PlatformTransactionManager;
 import org.springframework.transaction.support.TransactionTemplate;
@@ -42,7 +43,7 @@ public final class BucketBenchmarks {
 
 	private final String bucket = S3Proxy.newBucket();
 
-	private final ApplicationContext context = Apps.builder(Application.class)
+	private final ConfigurableApplicationContext context = Apps.builder(Application.class)
 		.properties("spring.datasource.url=" + Postgres.newDatabase(), "unitofwork.jdbc.initialize-schema=always",
 				"logging.level.root=warn")
 		.run();
@@ -63,13 +64,15 @@ public final class BucketBenchmarks {
 	}
 
 	public static void main(String[] args) throws Exception {
-		new BucketBenchmarks().writes();
+		BucketBenchmarks empty = new BucketBenchmarks();
+		empty.writes();
 		BucketBenchmarks many = new BucketBenchmarks().fill(1_000_000);
 		BucketBenchmarks few = new BucketBenchmarks().fill(10_000);
 		Turns.compare("Microseconds to find, among 1,000,000 and 10,000", 5, 15, () -> micros(2000, many::find),
 				() -> micros(2000, few::find));
 		Turns.compare("Microseconds to list 100, among the same", 5, 15, () -> micros(500, many::list),
 				() -> micros(500, few::list));
+		Stream.of(empty, many, few).forEach((application) -> application.context.close());
 		System.exit(0);
 	}
 

@@ -165,6 +165,16 @@ public class CallBenchmarks {
 		}
 	}
 
+	static void compare(String title) throws Exception {
+		Blackhole sink = new Blackhole(
+				"Today's password is swordfish. I understand instantiating Blackholes directly is dangerous.");
+		Service own = Contexts.start(true, new NoOpManager(), Service.class).getBean(Service.class);
+		Peer peer = Contexts.start(false, new NoOpManager(), Peer.class).getBean(Peer.class);
+		Peer control = Contexts.start(false, new NoOpManager(), Peer.class).getBean(Peer.class);
+		new Interleaved(20, 1000).compare(title, () -> own.three(sink), () -> peer.three(sink),
+				() -> control.three(sink));
+	}
+
 	private static void registerThree(Unit unit, Blackhole sink) {
 		for (int i = 0; i < 3; i++) {
 			unit.register(new Thing(sink));

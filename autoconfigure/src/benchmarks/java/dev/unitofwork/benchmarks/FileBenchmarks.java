@@ -7,21 +7,23 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
+import java.util.Collections;
+import java.util.List;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.Stream;
 
 import com.zaxxer.hikari.HikariDataSource;
+import dev.unitofwork.Action;
 import dev.unitofwork.Units;
 import dev.unitofwork.file.StagedDirectories;
 import dev.unitofwork.file.StagedDirectory;
 import dev.unitofwork.testing.Postgres;
-import org.openjdk.jmh.annotations.Benchmark;
-import org.openjdk.jmh.annotations.Measurement;
-import org.openjdk.jmh.annotations.Scope;
-import org.openjdk.jmh.annotations.Setup;
-import org.openjdk.jmh.annotations.State;
-import org.openjdk.jmh.annotations.TearDown;
-import org.openjdk.jmh.annotations.Warmup;
 
-import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.context.ApplicationContext;
 import org.springframework.jdbc.core.JdbcTemplate;
 import org.springframework.jdbc.support.JdbcTransactionManager;
 import org.springframework.transaction.support.TransactionTemplate;
@@ -29,14 +31,14 @@ import org.springframework.util.Assert;
 import org.springframework.util.FileSystemUtils;
 
 /**
- * Files of 4 KB with a row on PostgreSQL.
+ * A directory and a row on PostgreSQL, beside the same by hand: write, sync, commit,
+ * rename and sync the folder.
  */
-@State(Scope.Benchmark)
-@Warmup(iterations = 5, time = 1)
-@Measurement(iterations = 5, time = 1)
-public class FileBenchmarks {
+final class FileBenchmarks {
 
 	private static final byte[] BYTES = new byte[4096];
+
+	private static final int WRITERS = 16;
 
 	private final HikariDataSource pool = new HikariDataSource();
 
@@ -44,82 +46,85 @@ public class FileBenchmarks {
 
 	private final JdbcTransactionManager manager = new JdbcTransactionManager(this.pool);
 
-	private ConfigurableApplicationContext context;
+	private final ExecutorService writers = Executors.newFixedThreadPool(WRITERS);
 
-	private Units units;
+	private final AtomicLong keys = new AtomicLong();
 
-	private StagedDirectory store;
+	private final Path folder = Files.createTempDirectory("benchmark");
 
-	private Path root;
+	private final Units units;
 
-	private long key;
+	private final StagedDirectory store;
 
-	@Setup
-	public void start() throws IOException {
-		System.setProperty("postgres.durable", "true");
+	private FileBenchmarks() throws IOException {
 		this.pool.setJdbcUrl(Postgres.newDatabase());
+		this.pool.setMaximumPoolSize(WRITERS + 2);
 		Assert.state("on".equals(this.jdbc.queryForObject("SHOW fsync", String.class)), "Commits must be synced");
 		this.jdbc.execute("CREATE TABLE item (id BIGINT PRIMARY KEY)");
 		this.jdbc
 			.execute("CREATE TABLE unitofwork_commit (id VARCHAR(64) PRIMARY KEY, process_id VARCHAR(64) NOT NULL)");
-		this.root = Files.createTempDirectory("benchmark");
-		this.context = Contexts.start(true, this.manager);
-		this.units = this.context.getBean(Units.class);
-		this.store = this.context.getBean(StagedDirectories.class).open(this.root);
+		ApplicationContext context = Contexts.start(true, this.manager);
+		this.units = context.getBean(Units.class);
+		this.store = context.getBean(StagedDirectories.class).open(this.folder.resolve("own"));
 	}
 
-	@TearDown
-	public void stop() throws IOException {
-		this.context.close();
-		this.pool.close();
-		FileSystemUtils.deleteRecursively(this.root);
-	}
-
-	@Benchmark
-	@Warmup(iterations = 25, time = 1)
-	@Measurement(iterations = 10, time = 1)
-	public void staged() {
-		stage(1);
-	}
-
-	@Benchmark
-	@Warmup(iterations = 25, time = 1)
-	@Measurement(iterations = 10, time = 1)
-	public void byHand() throws IOException {
-		Path draft = this.root.resolve(++this.key + ".tmp");
-		try (FileChannel file = FileChannel.open(draft, StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE)) {
-			file.write(ByteBuffer.wrap(BYTES));
-			file.force(true);
+	static void compare(String title, int writers, int files) throws Exception {
+		FileBenchmarks all = new FileBenchmarks();
+		Path peer = Files.createDirectory(all.folder.resolve("peer"));
+		Path control = Files.createDirectory(all.folder.resolve("control"));
+		try {
+			new Interleaved(60, (writers * files == 1) ? 4 : 1).compare(title, all.on(writers, () -> all.staged(files)),
+					all.on(writers, () -> all.byHand(peer, files)), all.on(writers, () -> all.byHand(control, files)));
 		}
-		new TransactionTemplate(this.manager)
-			.executeWithoutResult((status) -> this.jdbc.update("INSERT INTO item VALUES (?)", this.key));
-		Files.move(draft, this.root.resolve(String.valueOf(this.key)), StandardCopyOption.ATOMIC_MOVE);
-		try (FileChannel folder = FileChannel.open(this.root)) {
-			folder.force(true);
+		finally {
+			FileSystemUtils.deleteRecursively(all.folder);
 		}
 	}
 
-	@Benchmark
-	@Warmup(iterations = 2, time = 1)
-	@Measurement(iterations = 3, time = 1)
-	public void thousandFiles() {
-		stage(1000);
+	/** Several writers commit eight times each. */
+	private Action on(int count, Action commit) {
+		Callable<Object> writer = () -> {
+			for (int i = 0; i < 8; i++) {
+				commit.run();
+			}
+			return this;
+		};
+		return (count == 1) ? commit : () -> {
+			for (Future<Object> done : this.writers.invokeAll(Collections.nCopies(count, writer))) {
+				done.get();
+			}
+		};
 	}
 
-	@Benchmark
-	@Warmup(iterations = 1, time = 1)
-	@Measurement(iterations = 3, time = 1)
-	public void tenThousandFiles() {
-		stage(10_000);
-	}
-
-	private void stage(int files) {
+	private void staged(int files) {
 		this.units.run((unit) -> {
 			for (int i = 0; i < files; i++) {
-				this.store.write(String.valueOf(++this.key), BYTES);
+				this.store.write(String.valueOf(this.keys.incrementAndGet()), BYTES);
 			}
-			this.jdbc.update("INSERT INTO item VALUES (?)", this.key);
+			insert();
 		});
+	}
+
+	private void byHand(Path root, int files) throws IOException {
+		List<String> names = Stream.generate(this.keys::incrementAndGet).limit(files).map(String::valueOf).toList();
+		for (String name : names) {
+			try (FileChannel file = FileChannel.open(root.resolve(name + ".tmp"), StandardOpenOption.CREATE_NEW,
+					StandardOpenOption.WRITE)) {
+				file.write(ByteBuffer.wrap(BYTES));
+				file.force(true);
+			}
+		}
+		new TransactionTemplate(this.manager).executeWithoutResult((status) -> insert());
+		for (String name : names) {
+			Files.move(root.resolve(name + ".tmp"), root.resolve(name), StandardCopyOption.ATOMIC_MOVE);
+		}
+		try (FileChannel entries = FileChannel.open(root)) {
+			entries.force(true);
+		}
+	}
+
+	private void insert() {
+		this.jdbc.update("INSERT INTO item VALUES (?)", this.keys.incrementAndGet());
 	}
 
 }

@@ -1,67 +1,45 @@
 package dev.unitofwork.benchmarks;
 
-import com.zaxxer.hikari.HikariDataSource;
-import dev.unitofwork.UnitOfWork;
-import org.openjdk.jmh.annotations.Benchmark;
-import org.openjdk.jmh.annotations.Level;
-import org.openjdk.jmh.annotations.Measurement;
-import org.openjdk.jmh.annotations.Param;
-import org.openjdk.jmh.annotations.Scope;
-import org.openjdk.jmh.annotations.Setup;
-import org.openjdk.jmh.annotations.State;
-import org.openjdk.jmh.annotations.TearDown;
-import org.openjdk.jmh.annotations.Warmup;
+import java.util.UUID;
+import java.util.concurrent.atomic.AtomicLong;
 
-import org.springframework.context.ConfigurableApplicationContext;
+import com.zaxxer.hikari.HikariDataSource;
+import dev.unitofwork.Action;
+import dev.unitofwork.UnitOfWork;
+
 import org.springframework.jdbc.core.JdbcTemplate;
 import org.springframework.jdbc.support.JdbcTransactionManager;
 import org.springframework.transaction.annotation.Transactional;
+import org.springframework.util.Assert;
 
 /**
- * One insert into an in-memory H2.
+ * One insert on in-memory H2 in a unit, beside {@code @Transactional} without the
+ * starter.
  */
-@State(Scope.Benchmark)
-@Warmup(iterations = 5, time = 1)
-@Measurement(iterations = 5, time = 1)
-public class InsertBenchmarks {
+final class InsertBenchmarks {
 
-	@Param({ "true", "false" })
-	public boolean starter;
-
-	private final HikariDataSource pool = new HikariDataSource();
-
-	private final JdbcTemplate jdbc = new JdbcTemplate(this.pool);
-
-	private ConfigurableApplicationContext context;
-
-	private Service service;
-
-	private long key;
-
-	@Setup
-	public void start() {
-		this.pool.setJdbcUrl("jdbc:h2:mem:benchmark");
-		this.jdbc.execute("CREATE TABLE item (id BIGINT PRIMARY KEY)");
-		this.context = Contexts.start(this.starter, new JdbcTransactionManager(this.pool), Service.class);
-		this.service = this.context.getBean(Service.class);
+	private InsertBenchmarks() {
 	}
 
-	@Setup(Level.Iteration)
-	public void empty() {
-		this.jdbc.execute("TRUNCATE TABLE item");
+	static void compare(String title) throws Exception {
+		new Interleaved(30, 100).compare(title, start(true), start(false), start(false));
 	}
 
-	@TearDown
-	public void stop() {
-		this.context.close();
-		this.pool.close();
-	}
-
-	@Benchmark
-	@Warmup(iterations = 12, time = 1)
-	public int insert() {
-		return this.starter ? this.service.inUnit(this.jdbc, this.key++)
-				: this.service.inTransaction(this.jdbc, this.key++);
+	private static Action start(boolean starter) {
+		HikariDataSource pool = new HikariDataSource();
+		pool.setJdbcUrl("jdbc:h2:mem:" + UUID.randomUUID());
+		JdbcTemplate jdbc = new JdbcTemplate(pool);
+		jdbc.execute("CREATE TABLE item (id BIGINT PRIMARY KEY)");
+		Service service = Contexts.start(starter, new JdbcTransactionManager(pool), Service.class)
+			.getBean(Service.class);
+		AtomicLong keys = new AtomicLong();
+		return () -> {
+			long key = keys.incrementAndGet();
+			Assert.state((starter ? service.inUnit(jdbc, key) : service.inTransaction(jdbc, key)) == 1, "No row");
+			if (key % 10_000 == 0) {
+				jdbc.execute("TRUNCATE TABLE item");
+			}
+		};
 	}
 
 	static class Service {

@@ -1,14 +1,7 @@
 package dev.unitofwork.benchmarks;
 
+import dev.unitofwork.Action;
 import dev.unitofwork.testing.Apps;
-import org.openjdk.jmh.annotations.Benchmark;
-import org.openjdk.jmh.annotations.Measurement;
-import org.openjdk.jmh.annotations.Param;
-import org.openjdk.jmh.annotations.Scope;
-import org.openjdk.jmh.annotations.Setup;
-import org.openjdk.jmh.annotations.State;
-import org.openjdk.jmh.annotations.TearDown;
-import org.openjdk.jmh.annotations.Warmup;
 
 import org.springframework.boot.web.servlet.AbstractFilterRegistrationBean;
 import org.springframework.boot.web.servlet.ServletContextInitializer;
@@ -24,44 +17,30 @@ import org.springframework.web.bind.annotation.RestController;
 import org.springframework.web.context.WebApplicationContext;
 
 /**
- * A MockMvc request that opens nothing, through the application's filters.
+ * A MockMvc request that opens nothing, beside the same without the starter.
  */
-@State(Scope.Benchmark)
-@Warmup(iterations = 5, time = 1)
-@Measurement(iterations = 5, time = 1)
-public class RequestBenchmarks {
+final class RequestBenchmarks {
 
-	@Param({ "true", "false" })
-	public boolean starter;
+	private RequestBenchmarks() {
+	}
 
-	private ConfigurableApplicationContext context;
+	static void compare(String title) throws Exception {
+		new Interleaved(30, 50).compare(title, start(true), start(false), start(false));
+	}
 
-	private MockMvc mvc;
-
-	@Setup
-	public void start() {
-		this.context = Apps.web(Apps.Server.TOMCAT, Handler.class)
-			.run("--logging.level.root=warn", "--unitofwork.enabled=" + this.starter);
-		DefaultMockMvcBuilder builder = MockMvcBuilders.webAppContextSetup((WebApplicationContext) this.context);
-		for (ServletContextInitializer initializer : new ServletContextInitializerBeans(this.context)) {
+	private static Action start(boolean starter) {
+		ConfigurableApplicationContext context = Apps.web(Apps.Server.TOMCAT, Handler.class)
+			.run("--logging.level.root=warn", "--unitofwork.enabled=" + starter);
+		DefaultMockMvcBuilder builder = MockMvcBuilders.webAppContextSetup((WebApplicationContext) context);
+		for (ServletContextInitializer initializer : new ServletContextInitializerBeans(context)) {
 			if (initializer instanceof AbstractFilterRegistrationBean<?> registration) {
 				builder.addFilter(registration.getFilter());
 			}
 		}
-		this.mvc = builder.build();
-	}
-
-	@TearDown
-	public void stop() {
-		this.context.close();
-	}
-
-	@Benchmark
-	@Warmup(iterations = 20, time = 1)
-	public int request() throws Exception {
-		int status = this.mvc.perform(MockMvcRequestBuilders.get("/hello")).andReturn().getResponse().getStatus();
-		Assert.state(status == 200, "The request failed");
-		return status;
+		MockMvc mvc = builder.build();
+		return () -> Assert.state(
+				mvc.perform(MockMvcRequestBuilders.get("/hello")).andReturn().getResponse().getStatus() == 200,
+				"The request failed");
 	}
 
 	@RestController
