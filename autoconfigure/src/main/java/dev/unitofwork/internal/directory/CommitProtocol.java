@@ -5,10 +5,12 @@ import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.Connection;
+import java.util.concurrent.Executor;
 
 import dev.unitofwork.ResourceException;
 import dev.unitofwork.internal.disk.DiskAction;
 import dev.unitofwork.internal.disk.FileTrees;
+import dev.unitofwork.internal.disk.SharedSyncs;
 import dev.unitofwork.internal.journal.DiskReserve;
 import dev.unitofwork.internal.journal.FileChange;
 import dev.unitofwork.internal.journal.Journal;
@@ -31,7 +33,8 @@ import org.jspecify.annotations.Nullable;
  * it does it. It keeps nothing of any one commit.
  */
 record CommitProtocol(TargetPaths targets, MountCheck mounts, DiskReserve reserve, Journal journal, PathLocks locks,
-		CommitLog log, LeftoverCleaner leftovers, RecordHandOver handOver, DiscardedFiles discards) {
+		CommitLog log, LeftoverCleaner leftovers, RecordHandOver handOver, DiscardedFiles discards, SharedSyncs syncs,
+		Executor syncThreads) {
 
 	/** Puts the record into the journal, which locks its paths. */
 	void claim(String id, JournalRecord record, Path draft) throws IOException {
@@ -60,14 +63,14 @@ record CommitProtocol(TargetPaths targets, MountCheck mounts, DiskReserve reserv
 		// After the insert, these also find out if someone took this process for dead.
 		new PublicationCheck(this.targets, this.mounts, record, folder).run();
 		this.journal.sync(id);
-		FileTrees.sync(folder);
+		this.syncs.share(folder, () -> FileTrees.sync(folder));
 	}
 
 	/** Follows a commit, or leaves that to recovery and throws. */
 	void publish(String id, JournalRecord record, Path folder) {
 		Failures.attempt(() -> {
 			Publication.first(this.targets, record, folder)
-				.apply(folder, folder.resolve(id + Publication.BIN), this.reserve);
+				.apply(folder, folder.resolve(id + Publication.BIN), this.reserve, this.syncs);
 			this.journal.remove(id);
 			this.leftovers.spent(id, record);
 		}, (failure) -> {

@@ -63,6 +63,8 @@ final class StagedChanges implements StoreCommit<DiskContent> {
 
 	private final CommitProtocol protocol;
 
+	private final ContentSyncs syncs;
+
 	private final LongSupplier numbers;
 
 	private final UnitChanges<DiskContent> changes;
@@ -83,6 +85,7 @@ final class StagedChanges implements StoreCommit<DiskContent> {
 		this.changes = new UnitChanges<>(unit);
 		this.onRelease = onRelease;
 		this.protocol = protocol;
+		this.syncs = new ContentSyncs(protocol.syncThreads());
 		this.numbers = numbers;
 		this.folder = process.path;
 		this.unit = unit;
@@ -97,12 +100,16 @@ final class StagedChanges implements StoreCommit<DiskContent> {
 	@Override
 	public DiskContent stage(String name, Content content) throws IOException {
 		return keep((file) -> {
-			try (FileChannel channel = FileChannel.open(file, StandardOpenOption.CREATE_NEW,
-					StandardOpenOption.WRITE)) {
+			FileChannel channel = FileChannel.open(file, StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE);
+			try {
 				CheckedOutputStream out = new CheckedOutputStream(Channels.newOutputStream(channel), new CRC32C());
 				long size = ContentOutput.write(content, new BufferedOutputStream(out));
-				channel.force(true);
+				this.syncs.syncAndClose(channel);
 				return new Fingerprint(size, out.getChecksum().getValue(), false);
+			}
+			catch (Throwable ex) {
+				Failures.attemptAfter(ex, channel::close);
+				throw ex;
 			}
 		});
 	}
@@ -182,6 +189,7 @@ final class StagedChanges implements StoreCommit<DiskContent> {
 			}
 		}
 		this.protocol.prepare(this.id, prepared, this.folder, this.unit, connection);
+		this.syncs.await();
 	}
 
 	/** Leaves only files that the record names, so that its loss would show. */

@@ -6,6 +6,7 @@ import java.nio.file.Path;
 import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ExecutorService;
 import java.util.concurrent.atomic.AtomicLong;
 
 import javax.sql.DataSource;
@@ -14,6 +15,7 @@ import dev.unitofwork.AlreadyClosedException;
 import dev.unitofwork.internal.disk.FileTrees;
 import dev.unitofwork.internal.disk.OwnFolder;
 import dev.unitofwork.internal.disk.ProcessFolder;
+import dev.unitofwork.internal.disk.SharedSyncs;
 import dev.unitofwork.internal.journal.DiskReserve;
 import dev.unitofwork.internal.journal.FirstRelease;
 import dev.unitofwork.internal.journal.Heartbeat;
@@ -56,6 +58,8 @@ final class Workspace {
 
 	private final OwnFolder process = new OwnFolder(this::createFolder);
 
+	private final ExecutorService syncThreads = ContentSyncs.newThreads();
+
 	private final Path work;
 
 	private final PeerProcesses peers;
@@ -92,7 +96,7 @@ final class Workspace {
 				this.journal, log, handOver, discards, this.leftovers, this.unsettled));
 		this.locks = new PathLocks(root, this.journal, this.recovery, this.commits, settings);
 		this.protocol = new CommitProtocol(this.targets, this.mounts, this.reserve, this.journal, this.locks, log,
-				this.leftovers, handOver, discards);
+				this.leftovers, handOver, discards, new SharedSyncs(), this.syncThreads);
 	}
 
 	/** Recovers before it makes a folder, as a dead process may have filled the disk. */
@@ -193,6 +197,7 @@ final class Workspace {
 				return;
 			}
 		}
+		this.syncThreads.shutdown();
 		// From here on the folder is that of a dead process, to anyone who comes first.
 		String name = this.process.name();
 		this.process.close((folder) -> beat(folder, Heartbeat.LockState.CLOSED));

@@ -14,6 +14,7 @@ import java.util.function.Predicate;
 import java.util.stream.Collectors;
 
 import dev.unitofwork.internal.disk.FileTrees;
+import dev.unitofwork.internal.disk.SharedSyncs;
 
 /**
  * The records of one directory, which all its processes share. They are in one folder, so
@@ -24,6 +25,8 @@ public final class Journal {
 	private static final String PREPARED = ".prepared";
 
 	private static final String COMMITTED = ".committed";
+
+	private final SharedSyncs syncs = new SharedSyncs();
 
 	private final Path work;
 
@@ -66,6 +69,7 @@ public final class Journal {
 			FileTrees.renameCreatingFolders(draft, file);
 			FileTrees.sync(this.work);
 		}
+		this.known.put(id, record);
 		Set<String> others = new HashSet<>();
 		this.firstRelease.excluded(() -> others.addAll(ids()));
 		others.remove(id);
@@ -149,7 +153,7 @@ public final class Journal {
 
 	public void sync(String id) throws IOException {
 		FileTrees.sync(fileOf(id, false));
-		FileTrees.sync(this.folder);
+		this.syncs.share(this.folder, () -> FileTrees.sync(this.folder));
 	}
 
 	/** Makes a record its own decision. */

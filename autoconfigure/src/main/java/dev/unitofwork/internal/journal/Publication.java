@@ -19,6 +19,7 @@ import java.util.TreeSet;
 
 import dev.unitofwork.internal.disk.FileTrees;
 import dev.unitofwork.internal.disk.RelativePaths;
+import dev.unitofwork.internal.disk.SharedSyncs;
 import dev.unitofwork.internal.support.Failures;
 import dev.unitofwork.internal.support.Text;
 import org.jspecify.annotations.Nullable;
@@ -113,7 +114,7 @@ public final class Publication {
 	 * nothing either.
 	 * @param bin a name for deleted files, in a folder that the caller alone holds
 	 */
-	public void apply(Path staging, Path bin, DiskReserve reserve) {
+	public void apply(Path staging, Path bin, DiskReserve reserve, SharedSyncs syncs) {
 		if (this.moveMissing) {
 			this.failures.throwIfAny();
 		}
@@ -137,8 +138,10 @@ public final class Publication {
 			.map(this.targets.root()::resolve)
 			.filter((folder) -> Files.isDirectory(folder, LinkOption.NOFOLLOW_LINKS))
 			.forEach((folder) -> Failures.attempt(() -> FileTrees.deleteEmptyFolder(folder)));
-		folders.forEach((folder) -> this.failures
-			.attemptAll(() -> FileTrees.syncIfFolder(this.targets.root().resolve(folder))));
+		folders.stream()
+			.map(this.targets.root()::resolve)
+			.forEach((folder) -> this.failures
+				.attemptAll(() -> syncs.share(folder, () -> FileTrees.syncIfFolder(folder))));
 		this.failures.throwIfAny();
 	}
 

@@ -33,7 +33,7 @@ public record PublicationCheck(TargetPaths targets, MountCheck mounts, JournalRe
 			FileChange change = entry.getValue();
 			Path target = this.targets.root().resolve(name);
 			BasicFileAttributes present = FileTrees.attributes(target);
-			if (!this.targets.nameOf(name).equals(name)) {
+			if (!this.targets.nameOf(name, present != null && present.isSymbolicLink()).equals(name)) {
 				throw new FileSystemException(name, null, "a link has come into its path");
 			}
 			if (present != null && present.isDirectory()) {
@@ -82,10 +82,12 @@ public record PublicationCheck(TargetPaths targets, MountCheck mounts, JournalRe
 	private Path checkWrite(String name, Path nearest) throws IOException {
 		// The system refuses an overlong name only in a folder that exists.
 		Path target = this.targets.root().resolve(name);
-		for (Path part : nearest.relativize(target)) {
-			requireValid(name, this.staging.resolve(part));
-		}
 		boolean blocked = FileTrees.leadsToFile(nearest);
+		if (blocked || !nearest.equals(target.getParent())) {
+			for (Path part : nearest.relativize(target)) {
+				requireValid(name, this.staging.resolve(part));
+			}
+		}
 		for (String folder : JournalRecord.foldersOf(name)) {
 			FileChange change = this.record.changes.get(folder);
 			if ((change != null) ? !change.isDelete()

@@ -38,7 +38,7 @@ public record TargetPaths(Path root) {
 		return this.root.resolve(nameOf(path, false));
 	}
 
-	private String nameOf(String path, boolean followLast) throws IOException {
+	String nameOf(String path, boolean followLast) throws IOException {
 		Path relative = RelativePaths.parse(this.root, path);
 		if (relative.toString().isEmpty() || path.endsWith("/")) {
 			throw new IllegalArgumentException(Text.quote(path) + " does not name a file");

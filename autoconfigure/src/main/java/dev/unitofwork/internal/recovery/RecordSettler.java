@@ -9,6 +9,7 @@ import java.util.TreeMap;
 
 import dev.unitofwork.Action;
 import dev.unitofwork.internal.disk.FileTrees;
+import dev.unitofwork.internal.disk.SharedSyncs;
 import dev.unitofwork.internal.journal.DiskReserve;
 import dev.unitofwork.internal.journal.Journal;
 import dev.unitofwork.internal.journal.JournalRecord;
@@ -101,7 +102,8 @@ public record RecordSettler(TargetPaths targets, DiskReserve reserve, Journal jo
 		if (publication.isComplete() && !(custody.take() && this.journal.has(id))) {
 			return;
 		}
-		publication.apply(custody.staging(), custody.folder().resolve(id + Publication.BIN), this.reserve);
+		publication.apply(custody.staging(), custody.folder().resolve(id + Publication.BIN), this.reserve,
+				new SharedSyncs());
 		this.journal.remove(id);
 		this.leftovers.spent(id, record);
 		logger.info("Completed the file commit " + id + " in " + this.targets.root());

@@ -4,7 +4,9 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.IntStream;
 
+import dev.unitofwork.UnitRolledBackException;
 import jdk.jfr.Recording;
 import jdk.jfr.RecordingState;
 import jdk.jfr.consumer.RecordingFile;
@@ -12,6 +14,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 
 /**
  * What the JVM itself records of its syncs.
@@ -19,7 +22,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 class DurabilityTests extends DirectoryFixture {
 
 	@Test
-	void theBytesOfAStagedFileAreSyncedBeforeTheCommit(@TempDir Path temp) throws IOException {
+	void theBytesOfEachStagedFileAreSyncedBeforeTheCommit(@TempDir Path temp) throws IOException {
 		Instance instance = start();
 		List<String> staged = new ArrayList<>();
 		try (Recording recording = new Recording()) {
@@ -31,16 +34,29 @@ class DurabilityTests extends DirectoryFixture {
 				}
 			};
 			instance.units.run((unit) -> {
-				instance.put("a", "new");
+				IntStream.range(0, 50).forEach((n) -> instance.put("file" + n, "new"));
 				staged.addAll(Instance.work(this.root));
 			});
 			recording.dump(temp.resolve("syncs.jfr"));
 			assertThat(recording.getState()).isEqualTo(RecordingState.STOPPED);
 		}
-		assertThat(staged).hasSize(1);
-		assertThat(RecordingFile.readAllEvents(temp.resolve("syncs.jfr")))
-			.extracting((event) -> event.getString("path"))
-			.anyMatch((path) -> path != null && path.endsWith(staged.get(0)));
+		List<String> synced = RecordingFile.readAllEvents(temp.resolve("syncs.jfr"))
+			.stream()
+			.map((event) -> String.valueOf(event.getString("path")))
+			.toList();
+		assertThat(staged).hasSize(50).allMatch((file) -> synced.stream().anyMatch((path) -> path.endsWith(file)));
+	}
+
+	@Test
+	void aFailedSyncStopsTheCommit() throws IOException {
+		Instance instance = start();
+		// That device takes no bytes without complaint, and cannot be synced.
+		instance.files.full = (name) -> name.endsWith(".staged");
+		assertThatExceptionOfType(UnitRolledBackException.class).isThrownBy(() -> instance.commit("empty", ""))
+			.withStackTraceContaining("Could not sync");
+		assertThat(instance.rows()).doesNotContainKey("empty");
+		assertThat(published()).doesNotContainKey("empty");
+		assertThat(Instance.work(this.root)).isEmpty();
 	}
 
 }
