@@ -73,8 +73,9 @@ final class FileBenchmarks {
 		Path peer = Files.createDirectory(all.folder.resolve("peer"));
 		Path control = Files.createDirectory(all.folder.resolve("control"));
 		try {
-			new Interleaved(60, (writers * files == 1) ? 4 : 1).compare(title, all.on(writers, () -> all.staged(files)),
-					all.on(writers, () -> all.byHand(peer, files)), all.on(writers, () -> all.byHand(control, files)));
+			new Interleaved(Integer.getInteger("secs", 60), (writers * files == 1) ? 4 : 1).compare(title,
+					all.on(writers, () -> all.staged(files)), all.on(writers, () -> all.byHand(peer, files)),
+					all.on(writers, () -> all.byHand(control, files)));
 		}
 		finally {
 			FileSystemUtils.deleteRecursively(all.folder);

@@ -9,8 +9,7 @@ import java.util.concurrent.Executor;
 
 import dev.unitofwork.ResourceException;
 import dev.unitofwork.internal.disk.DiskAction;
-import dev.unitofwork.internal.disk.FileTrees;
-import dev.unitofwork.internal.disk.SharedSyncs;
+import dev.unitofwork.internal.disk.FolderSyncs;
 import dev.unitofwork.internal.journal.DiskReserve;
 import dev.unitofwork.internal.journal.FileChange;
 import dev.unitofwork.internal.journal.Journal;
@@ -33,7 +32,7 @@ import org.jspecify.annotations.Nullable;
  * it does it. It keeps nothing of any one commit.
  */
 record CommitProtocol(TargetPaths targets, MountCheck mounts, DiskReserve reserve, Journal journal, PathLocks locks,
-		CommitLog log, LeftoverCleaner leftovers, RecordHandOver handOver, DiscardedFiles discards, SharedSyncs syncs,
+		CommitLog log, LeftoverCleaner leftovers, RecordHandOver handOver, DiscardedFiles discards, FolderSyncs syncs,
 		Executor syncThreads) {
 
 	/** Puts the record into the journal, which locks its paths. */
@@ -52,8 +51,9 @@ record CommitProtocol(TargetPaths targets, MountCheck mounts, DiskReserve reserv
 	}
 
 	/** Ties the record to the unit's verdict, and makes all durable that it needs. */
-	void prepare(String id, JournalRecord record, Path folder, DefaultUnit unit, @Nullable Connection connection)
-			throws IOException {
+	void prepare(String id, JournalRecord record, Path folder, DefaultUnit unit, @Nullable Connection connection,
+			BackgroundSyncs background) throws IOException {
+		background.begin(() -> this.journal.sync(id));
 		if (connection != null) {
 			this.log.insert(connection, new CommitLog.Row(id, record.database), Journal.processOf(id));
 		}
@@ -61,9 +61,10 @@ record CommitProtocol(TargetPaths targets, MountCheck mounts, DiskReserve reserv
 			unit.decideBy(() -> this.journal.markCommitted(id));
 		}
 		// After the insert, these also find out if someone took this process for dead.
-		new PublicationCheck(this.targets, this.mounts, record, folder).run();
-		this.journal.sync(id);
-		this.syncs.share(folder, () -> FileTrees.sync(folder));
+		new PublicationCheck(this.targets.forOnePass(), this.mounts, record, folder).run();
+		this.syncs.sync(folder);
+		background.await();
+		this.journal.requirePresent(id);
 	}
 
 	/** Follows a commit, or leaves that to recovery and throws. */

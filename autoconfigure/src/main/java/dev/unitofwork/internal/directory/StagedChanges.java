@@ -63,7 +63,7 @@ final class StagedChanges implements StoreCommit<DiskContent> {
 
 	private final CommitProtocol protocol;
 
-	private final ContentSyncs syncs;
+	private final BackgroundSyncs syncs;
 
 	private final LongSupplier numbers;
 
@@ -85,7 +85,7 @@ final class StagedChanges implements StoreCommit<DiskContent> {
 		this.changes = new UnitChanges<>(unit);
 		this.onRelease = onRelease;
 		this.protocol = protocol;
-		this.syncs = new ContentSyncs(protocol.syncThreads());
+		this.syncs = new BackgroundSyncs(protocol.syncThreads());
 		this.numbers = numbers;
 		this.folder = process.path;
 		this.unit = unit;
@@ -188,8 +188,7 @@ final class StagedChanges implements StoreCommit<DiskContent> {
 				this.changes.verify(name, DiskContent.committed(root, root.resolve(name)));
 			}
 		}
-		this.protocol.prepare(this.id, prepared, this.folder, this.unit, connection);
-		this.syncs.await();
+		this.protocol.prepare(this.id, prepared, this.folder, this.unit, connection, this.syncs);
 	}
 
 	/** Leaves only files that the record names, so that its loss would show. */

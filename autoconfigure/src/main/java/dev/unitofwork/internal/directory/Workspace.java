@@ -13,9 +13,9 @@ import javax.sql.DataSource;
 
 import dev.unitofwork.AlreadyClosedException;
 import dev.unitofwork.internal.disk.FileTrees;
+import dev.unitofwork.internal.disk.FolderSyncs;
 import dev.unitofwork.internal.disk.OwnFolder;
 import dev.unitofwork.internal.disk.ProcessFolder;
-import dev.unitofwork.internal.disk.SharedSyncs;
 import dev.unitofwork.internal.journal.DiskReserve;
 import dev.unitofwork.internal.journal.FirstRelease;
 import dev.unitofwork.internal.journal.Heartbeat;
@@ -58,7 +58,7 @@ final class Workspace {
 
 	private final OwnFolder process = new OwnFolder(this::createFolder);
 
-	private final ExecutorService syncThreads = ContentSyncs.newThreads();
+	private final ExecutorService syncThreads = BackgroundSyncs.newThreads();
 
 	private final Path work;
 
@@ -96,7 +96,7 @@ final class Workspace {
 				this.journal, log, handOver, discards, this.leftovers, this.unsettled));
 		this.locks = new PathLocks(root, this.journal, this.recovery, this.commits, settings);
 		this.protocol = new CommitProtocol(this.targets, this.mounts, this.reserve, this.journal, this.locks, log,
-				this.leftovers, handOver, discards, new SharedSyncs(), this.syncThreads);
+				this.leftovers, handOver, discards, new FolderSyncs(), this.syncThreads);
 	}
 
 	/** Recovers before it makes a folder, as a dead process may have filled the disk. */

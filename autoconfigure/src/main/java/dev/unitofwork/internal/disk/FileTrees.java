@@ -1,8 +1,8 @@
 package dev.unitofwork.internal.disk;
 
 import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.nio.channels.FileChannel;
+import java.nio.file.DirectoryIteratorException;
 import java.nio.file.DirectoryStream;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.FileSystemException;
@@ -17,11 +17,11 @@ import java.nio.file.attribute.BasicFileAttributes;
 import java.nio.file.attribute.FileAttribute;
 import java.nio.file.attribute.PosixFilePermission;
 import java.nio.file.attribute.PosixFilePermissions;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 import java.util.function.Predicate;
-import java.util.stream.Stream;
 
 import dev.unitofwork.internal.support.Failures;
 import org.jspecify.annotations.Nullable;
@@ -62,13 +62,15 @@ public final class FileTrees {
 
 	/** Returns what a folder holds, which is nothing if it is gone. */
 	public static List<Path> list(Path folder) throws IOException {
-		try (Stream<Path> children = Files.list(folder)) {
-			return children.toList();
+		try (DirectoryStream<Path> children = Files.newDirectoryStream(folder)) {
+			List<Path> all = new ArrayList<>();
+			children.forEach(all::add);
+			return all;
 		}
 		catch (NoSuchFileException ex) {
 			return List.of();
 		}
-		catch (UncheckedIOException ex) {
+		catch (DirectoryIteratorException ex) {
 			throw Objects.requireNonNull(ex.getCause());
 		}
 	}

@@ -15,13 +15,13 @@ import org.jspecify.annotations.Nullable;
  * Lets threads that need the same folder synced share one sync. Each waits for one that
  * begins after its own call, so that covers whatever it has changed.
  */
-public final class SharedSyncs {
+final class SharedSyncs {
 
 	/** For each folder that is being synced, the latest round: that one, or the next. */
 	private final Map<Path, Round> rounds = new HashMap<>();
 
 	/** Runs a folder's sync, or waits for another thread to run the same. */
-	public void share(Path folder, DiskAction sync) throws IOException {
+	void share(Path folder, DiskAction sync) throws IOException {
 		Round round;
 		Round earlier;
 		synchronized (this) {

@@ -5,16 +5,16 @@ import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
 import java.util.function.Predicate;
-import java.util.stream.Collectors;
 
 import dev.unitofwork.internal.disk.FileTrees;
-import dev.unitofwork.internal.disk.SharedSyncs;
+import dev.unitofwork.internal.disk.FolderSyncs;
 
 /**
  * The records of one directory, which all its processes share. They are in one folder, so
@@ -26,7 +26,7 @@ public final class Journal {
 
 	private static final String COMMITTED = ".committed";
 
-	private final SharedSyncs syncs = new SharedSyncs();
+	private final FolderSyncs syncs = new FolderSyncs();
 
 	private final Path work;
 
@@ -134,12 +134,15 @@ public final class Journal {
 	}
 
 	private Set<String> list() throws IOException {
-		Set<String> ids = FileTrees.names(this.folder)
-			.stream()
-			.filter((name) -> name.endsWith(PREPARED) || name.endsWith(COMMITTED))
-			.map((name) -> name.substring(0, name.lastIndexOf('.')))
-			.collect(Collectors.toCollection(HashSet::new));
-		this.known.keySet().retainAll(ids);
+		// Taken first, as a listing need not show a record that is claimed meanwhile.
+		List<String> earlier = List.copyOf(this.known.keySet());
+		Set<String> ids = new HashSet<>();
+		for (String name : FileTrees.names(this.folder)) {
+			if (name.endsWith(PREPARED) || name.endsWith(COMMITTED)) {
+				ids.add(name.substring(0, name.lastIndexOf('.')));
+			}
+		}
+		earlier.stream().filter((id) -> !ids.contains(id)).forEach(this.known::remove);
 		return ids;
 	}
 
@@ -153,7 +156,13 @@ public final class Journal {
 
 	public void sync(String id) throws IOException {
 		FileTrees.sync(fileOf(id, false));
-		this.syncs.share(this.folder, () -> FileTrees.sync(this.folder));
+		this.syncs.sync(this.folder);
+	}
+
+	public void requirePresent(String id) throws IOException {
+		if (!FileTrees.exists(fileOf(id, false))) {
+			throw new NoSuchFileException(fileOf(id, false).toString(), null, "it was deleted by someone else");
+		}
 	}
 
 	/** Makes a record its own decision. */

@@ -8,8 +8,6 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.Comparator;
 import java.util.HashMap;
-import java.util.HashSet;
-import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
@@ -18,8 +16,8 @@ import java.util.TreeMap;
 import java.util.TreeSet;
 
 import dev.unitofwork.internal.disk.FileTrees;
+import dev.unitofwork.internal.disk.FolderSyncs;
 import dev.unitofwork.internal.disk.RelativePaths;
-import dev.unitofwork.internal.disk.SharedSyncs;
 import dev.unitofwork.internal.support.Failures;
 import dev.unitofwork.internal.support.Text;
 import org.jspecify.annotations.Nullable;
@@ -49,6 +47,8 @@ public final class Publication {
 	private boolean complete = true;
 
 	private boolean moveMissing;
+
+	private boolean madeFolders;
 
 	private Publication(TargetPaths targets, JournalRecord record) {
 		this.targets = targets;
@@ -114,20 +114,19 @@ public final class Publication {
 	 * nothing either.
 	 * @param bin a name for deleted files, in a folder that the caller alone holds
 	 */
-	public void apply(Path staging, Path bin, DiskReserve reserve, SharedSyncs syncs) {
+	public void apply(Path staging, Path bin, DiskReserve reserve, FolderSyncs syncs) {
 		if (this.moveMissing) {
 			this.failures.throwIfAny();
 		}
-		Set<String> folders = new HashSet<>(List.of(""));
 		Set<String> emptied = new TreeSet<>(Comparator.reverseOrder());
 		this.record.changes.forEach((name, change) -> this.failures.attemptAll(() -> {
-			folders.addAll(JournalRecord.foldersOf(name));
 			if (this.complete && change.isDelete() && delete(name, bin)) {
 				emptied.addAll(JournalRecord.foldersOf(name));
 			}
 		}));
+		TargetPaths places = this.targets.forOnePass();
 		this.writes.forEach((name, staged) -> this.failures.attemptAll(() -> {
-			move(staging.resolve(staged), this.targets.placeOf(name), reserve);
+			move(staging.resolve(staged), places.placeOf(name), reserve);
 			if (Objects.requireNonNull(this.record.changes.get(name)).isMove()) {
 				// A rename onto another link to the same file does nothing.
 				Files.deleteIfExists(staging.resolve(staged));
@@ -138,18 +137,30 @@ public final class Publication {
 			.map(this.targets.root()::resolve)
 			.filter((folder) -> Files.isDirectory(folder, LinkOption.NOFOLLOW_LINKS))
 			.forEach((folder) -> Failures.attempt(() -> FileTrees.deleteEmptyFolder(folder)));
-		folders.stream()
-			.map(this.targets.root()::resolve)
-			.forEach((folder) -> this.failures
-				.attemptAll(() -> syncs.share(folder, () -> FileTrees.syncIfFolder(folder))));
+		sync(syncs, this.madeFolders || !emptied.isEmpty());
 		this.failures.throwIfAny();
 	}
 
-	private static void move(Path staged, Path target, DiskReserve reserve) throws IOException {
+	/** Syncs each file's folder, and all those that lead to it. */
+	private void sync(FolderSyncs syncs, boolean allChanged) {
+		SortedMap<String, Boolean> changed = new TreeMap<>();
+		for (String name : this.record.changes.keySet()) {
+			changed.putIfAbsent("", allChanged);
+			JournalRecord.foldersOf(name).forEach((folder) -> changed.putIfAbsent(folder, allChanged));
+			changed.put(name.substring(0, Math.max(0, name.lastIndexOf('/'))), true);
+		}
+		changed.forEach((name, surely) -> {
+			Path folder = this.targets.root().resolve(name);
+			this.failures.attemptAll(surely ? () -> syncs.syncIfPresent(folder) : () -> syncs.syncIfChanged(folder));
+		});
+	}
+
+	private void move(Path staged, Path target, DiskReserve reserve) throws IOException {
 		try {
 			FileTrees.rename(staged, target);
 		}
 		catch (NoSuchFileException ex) {
+			this.madeFolders = true;
 			// New folders need space, and it is too late to fail for lack of that.
 			reserve.spendOn(() -> FileTrees.renameCreatingFolders(staged, target));
 		}

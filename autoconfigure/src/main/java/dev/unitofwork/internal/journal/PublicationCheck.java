@@ -1,6 +1,7 @@
 package dev.unitofwork.internal.journal;
 
 import java.io.IOException;
+import java.nio.channels.FileChannel;
 import java.nio.file.AccessMode;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
@@ -8,6 +9,7 @@ import java.nio.file.LinkOption;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
+import java.nio.file.attribute.PosixFilePermission;
 import java.util.HashSet;
 import java.util.Map;
 import java.util.Set;
@@ -49,11 +51,22 @@ public record PublicationCheck(TargetPaths targets, MountCheck mounts, JournalRe
 				}
 				folder = checkWrite(name, folder);
 				if (present != null && !change.isMove() && FileTrees.isPosix(target) && FileTrees.leadsToFile(target)) {
-					Files.setPosixFilePermissions(staged, Files.getPosixFilePermissions(target));
+					copyPermissions(target, staged);
 				}
 			}
 			if ((!change.isDelete() || present != null) && checked.add(folder)) {
 				checkFolder(folder);
+			}
+		}
+	}
+
+	private static void copyPermissions(Path target, Path staged) throws IOException {
+		Set<PosixFilePermission> permissions = Files.getPosixFilePermissions(target);
+		if (!permissions.equals(Files.getPosixFilePermissions(staged))) {
+			// Opened first, as they may forbid that. The content's sync may be long past.
+			try (FileChannel file = FileChannel.open(staged)) {
+				Files.setPosixFilePermissions(staged, permissions);
+				file.force(true);
 			}
 		}
 	}

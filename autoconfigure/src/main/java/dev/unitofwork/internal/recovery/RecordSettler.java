@@ -9,7 +9,7 @@ import java.util.TreeMap;
 
 import dev.unitofwork.Action;
 import dev.unitofwork.internal.disk.FileTrees;
-import dev.unitofwork.internal.disk.SharedSyncs;
+import dev.unitofwork.internal.disk.FolderSyncs;
 import dev.unitofwork.internal.journal.DiskReserve;
 import dev.unitofwork.internal.journal.Journal;
 import dev.unitofwork.internal.journal.JournalRecord;
@@ -103,7 +103,7 @@ public record RecordSettler(TargetPaths targets, DiskReserve reserve, Journal jo
 			return;
 		}
 		publication.apply(custody.staging(), custody.folder().resolve(id + Publication.BIN), this.reserve,
-				new SharedSyncs());
+				new FolderSyncs());
 		this.journal.remove(id);
 		this.leftovers.spent(id, record);
 		logger.info("Completed the file commit " + id + " in " + this.targets.root());

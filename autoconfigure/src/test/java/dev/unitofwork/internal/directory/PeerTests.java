@@ -76,7 +76,7 @@ class PeerTests extends DirectoryFixture {
 	}
 
 	@ParameterizedTest
-	@CsvSource({ "move .*prepared,false", "sync .*prepared,true", "after commit,true" })
+	@CsvSource({ "move .*prepared,false", "sync .*process-[0-9]+,true", "after commit,true" })
 	void theRowsOfAProcessThatWasTakenForDeadAgreeWithItsFiles(String step, boolean committed) throws Exception {
 		try (SteppedPeer child = new SteppedPeer(this.url, this.root, this.locks)) {
 			child.advanceTo(step);

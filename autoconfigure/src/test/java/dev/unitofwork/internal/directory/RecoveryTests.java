@@ -11,6 +11,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.CopyOnWriteArrayList;
 
 import javax.sql.DataSource;
 
@@ -246,14 +247,16 @@ class RecoveryTests {
 
 	@Test
 	void allIsSyncedBeforeTheCommitAndFoldersAfterIt() {
-		List<String> steps = new ArrayList<>();
+		List<String> steps = new CopyOnWriteArrayList<>();
 		this.instance.files.hook = (operation) -> steps
 			.add(operation.replace(this.root.toString(), "").replaceAll("[0-9_]+", ""));
 		this.instance.dataSource.fault = steps::add;
 		this.instance.commit("folder/b", "new");
-		assertThat(steps).containsSubsequence("sync /.unitofwork/journal/process-.prepared",
-				"sync /.unitofwork/journal", "sync /.unitofwork/process-", "before commit", "move /folder/b", "sync ",
-				"sync /folder", "delete /.unitofwork/journal/process-.prepared");
+		String record = "/.unitofwork/journal/process-.prepared";
+		assertThat(steps)
+			.containsSubsequence("move " + record, "sync " + record, "sync /.unitofwork/journal", "before commit")
+			.containsSubsequence("move " + record, "after executeUpdate", "sync /.unitofwork/process-", "before commit",
+					"move /folder/b", "sync ", "sync /folder", "delete " + record);
 	}
 
 	@Test

@@ -1,7 +1,9 @@
 package dev.unitofwork.internal.disk;
 
 import java.io.IOException;
+import java.nio.channels.ClosedByInterruptException;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -10,6 +12,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
 
 import dev.unitofwork.testing.Threads;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -51,6 +54,31 @@ class SharedSyncsTests {
 		first.join();
 		assertThat(later).allMatch((caller) -> (catchThrowable(caller::join) != null) == fails);
 		assertThat(count).hasValue(1);
+	}
+
+	@Test
+	void anInterruptFailsOnlyTheThreadThatItWasMeantFor() {
+		CountDownLatch release = new CountDownLatch(1);
+		List<Thread> callers = new CopyOnWriteArrayList<>();
+		AtomicInteger count = new AtomicInteger();
+		DiskAction sync = () -> {
+			if (count.incrementAndGet() == 2) {
+				throw new ClosedByInterruptException();
+			}
+			Threads.waitFor(release);
+		};
+		List<CompletableFuture<Void>> all = new ArrayList<>();
+		while (all.size() < 3) {
+			all.add(Threads.start(() -> {
+				callers.add(Thread.currentThread());
+				this.syncs.share(FOLDER, sync);
+			}));
+			await().until(() -> callers.size() == all.size()
+					&& callers.stream().allMatch((thread) -> thread.getState() != Thread.State.RUNNABLE));
+		}
+		release.countDown();
+		assertThat(all).map((caller) -> catchThrowable(caller::join) != null).containsExactly(false, true, false);
+		assertThat(count).hasValue(3);
 	}
 
 }

@@ -11,15 +11,15 @@ import java.util.concurrent.SynchronousQueue;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 
+import dev.unitofwork.internal.disk.DiskAction;
 import dev.unitofwork.internal.support.Failures;
 import dev.unitofwork.internal.support.Housekeeper;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Syncs one unit's staged files in the background, side by side, while the unit goes on.
- * Each stays open until then, as only then is the system sure to report a failed write.
+ * One unit's syncs that run in the background, side by side, while the unit goes on.
  */
-final class ContentSyncs {
+final class BackgroundSyncs {
 
 	private static final int THREADS = 16;
 
@@ -27,7 +27,7 @@ final class ContentSyncs {
 
 	private final Executor threads;
 
-	ContentSyncs(Executor threads) {
+	BackgroundSyncs(Executor threads) {
 		this.threads = threads;
 	}
 
@@ -37,12 +37,18 @@ final class ContentSyncs {
 				Housekeeper.daemons("sync"), (task, full) -> task.run());
 	}
 
+	/** The file stays open, as only then is the system sure to report a failed write. */
 	void syncAndClose(FileChannel file) {
-		this.begun.add(CompletableFuture.<@Nullable Throwable>supplyAsync(() -> Failures.attempt(() -> {
+		begin(() -> {
 			try (file) {
 				file.force(true);
 			}
-		}), this.threads));
+		});
+	}
+
+	void begin(DiskAction sync) {
+		this.begun
+			.add(CompletableFuture.<@Nullable Throwable>supplyAsync(() -> Failures.attempt(sync::run), this.threads));
 	}
 
 	/** Waits for all, and fails if any has. */
@@ -50,7 +56,7 @@ final class ContentSyncs {
 		for (CompletableFuture<@Nullable Throwable> sync : this.begun) {
 			Throwable failure = sync.join();
 			if (failure != null) {
-				throw new IOException("Could not sync a staged file: " + failure, failure);
+				throw new IOException("Could not sync a staged file, or its record: " + failure, failure);
 			}
 		}
 	}
