@@ -68,7 +68,7 @@ record ActionDefinition<T>(String name, PayloadCodec<T> codec, BackOff retries, 
 		try {
 			bytes = this.codec.encoder().call(payload);
 			if (bytes.length <= MAX_PAYLOAD) {
-				Assert.state(sameInAnyOrder(bytes, this.codec.encoder().call(decodePayload(bytes))),
+				Assert.state(this.codec.isSame(bytes, this.codec.encoder().call(decodePayload(bytes))),
 						"It comes back with other values. Use a record of the very type that was defined");
 			}
 		}
@@ -81,14 +81,6 @@ record ActionDefinition<T>(String name, PayloadCodec<T> codec, BackOff retries, 
 		}
 		byte[] header = header();
 		return ByteBuffer.allocate(header.length + bytes.length).put(header).put(bytes).array();
-	}
-
-	/** The elements of a set may come back in another order. */
-	private static boolean sameInAnyOrder(byte[] one, byte[] other) {
-		byte[] first = one.clone();
-		Arrays.sort(first);
-		Arrays.sort(other);
-		return Arrays.equals(first, other);
 	}
 
 	/** Returns the handler's run for a stored form. */

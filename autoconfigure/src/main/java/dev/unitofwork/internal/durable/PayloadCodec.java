@@ -3,11 +3,17 @@ package dev.unitofwork.internal.durable;
 import java.nio.ByteBuffer;
 import java.nio.CharBuffer;
 import java.nio.charset.StandardCharsets;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Collectors;
 
 import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.SerializationFeature;
 import dev.unitofwork.Body;
+import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.json.JsonMapper;
 
 import org.springframework.util.ClassUtils;
@@ -20,8 +26,10 @@ import org.springframework.util.ClassUtils;
  * @param format what the stored form calls the encoding
  * @param encoder writes a payload
  * @param decoder reads one
+ * @param parser reads one as plain maps, lists and values
  */
-record PayloadCodec<T>(String format, Body<T, byte[], Exception> encoder, Body<byte[], T, Exception> decoder) {
+record PayloadCodec<T>(String format, Body<T, byte[], Exception> encoder, Body<byte[], T, Exception> decoder,
+		Body<byte[], Object, Exception> parser) {
 
 	static <T> PayloadCodec<T> of(Class<T> type) {
 		if (type == String.class) {
@@ -31,7 +39,8 @@ record PayloadCodec<T>(String format, Body<T, byte[], Exception> encoder, Body<b
 				byte[] array = new byte[bytes.remaining()];
 				bytes.get(array);
 				return array;
-			}, (bytes) -> type.cast(StandardCharsets.UTF_8.newDecoder().decode(ByteBuffer.wrap(bytes)).toString()));
+			}, (bytes) -> type.cast(StandardCharsets.UTF_8.newDecoder().decode(ByteBuffer.wrap(bytes)).toString()),
+					ByteBuffer::wrap);
 		}
 		ClassLoader loader = PayloadCodec.class.getClassLoader();
 		if (ClassUtils.isPresent("tools.jackson.databind.ObjectMapper", loader)) {
@@ -43,6 +52,33 @@ record PayloadCodec<T>(String format, Body<T, byte[], Exception> encoder, Body<b
 		throw new IllegalStateException("A payload of " + type.getName() + " needs Jackson. Add "
 				+ "tools.jackson.core:jackson-databind, or on Spring Boot 3.5 "
 				+ "com.fasterxml.jackson.core:jackson-databind, or use a String");
+	}
+
+	/**
+	 * Whether two payloads have the same values. The elements of a set may be in another
+	 * order.
+	 */
+	boolean isSame(byte[] one, byte[] other) throws Exception {
+		// The parser rounds numbers, so their digits are compared apart.
+		return Arrays.equals(one, other) || (Arrays.equals(sorted(one), sorted(other))
+				&& unordered(this.parser.call(one)).equals(unordered(this.parser.call(other))));
+	}
+
+	private static byte[] sorted(byte[] bytes) {
+		byte[] copy = bytes.clone();
+		Arrays.sort(copy);
+		return copy;
+	}
+
+	private static Object unordered(@Nullable Object value) {
+		if (value instanceof Map<?, ?> map) {
+			return map.entrySet()
+				.stream()
+				.collect(Collectors.toMap(Map.Entry::getKey, (entry) -> unordered(entry.getValue())));
+		}
+		return (value instanceof List<?> list)
+				? list.stream().collect(Collectors.groupingBy(PayloadCodec::unordered, Collectors.counting()))
+				: Optional.ofNullable(value);
 	}
 
 	static final class Jackson3 {
@@ -59,7 +95,8 @@ record PayloadCodec<T>(String format, Body<T, byte[], Exception> encoder, Body<b
 			.build();
 
 		static <T> PayloadCodec<T> of(Class<T> type) {
-			return new PayloadCodec<>("json", MAPPER::writeValueAsBytes, (bytes) -> MAPPER.readValue(bytes, type));
+			return new PayloadCodec<>("json", MAPPER::writeValueAsBytes, (bytes) -> MAPPER.readValue(bytes, type),
+					(bytes) -> MAPPER.readValue(bytes, Object.class));
 		}
 
 	}
@@ -75,7 +112,8 @@ record PayloadCodec<T>(String format, Body<T, byte[], Exception> encoder, Body<b
 			.enable(DeserializationFeature.FAIL_ON_NULL_FOR_PRIMITIVES);
 
 		static <T> PayloadCodec<T> of(Class<T> type) {
-			return new PayloadCodec<>("json", MAPPER::writeValueAsBytes, (bytes) -> MAPPER.readValue(bytes, type));
+			return new PayloadCodec<>("json", MAPPER::writeValueAsBytes, (bytes) -> MAPPER.readValue(bytes, type),
+					(bytes) -> MAPPER.readValue(bytes, Object.class));
 		}
 
 	}

@@ -12,6 +12,8 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CopyOnWriteArrayList;
 
+import com.fasterxml.jackson.annotation.JsonCreator;
+import com.fasterxml.jackson.annotation.JsonProperty;
 import dev.unitofwork.durable.DurableAction;
 import dev.unitofwork.testing.Db;
 import org.junit.jupiter.api.Test;
@@ -114,6 +116,18 @@ class PayloadTests {
 	}
 
 	@Test
+	void valuesThatComeBackSwappedAreRefusedButASetInAnotherOrderIsNot() {
+		Set<String> unsorted = new LinkedHashSet<>(List.of("b", "c", "a"));
+		for (PayloadCodec<Transfer> codec : List.of(PayloadCodec.Jackson2.of(Transfer.class),
+				PayloadCodec.Jackson3.of(Transfer.class))) {
+			assertThatIllegalArgumentException()
+				.isThrownBy(() -> define(codec).encode(new Transfer("a", "b", unsorted)))
+				.withStackTraceContaining("other values");
+			assertThat(define(codec).encode(new Transfer("a", "a", unsorted))).isNotEmpty();
+		}
+	}
+
+	@Test
 	void aNameMustBeOneShortLine() {
 		for (String name : List.of("", " ", "a\nb", "x".repeat(101), "\uD83D")) {
 			assertThatIllegalArgumentException()
@@ -159,6 +173,25 @@ class PayloadTests {
 
 		public Set<String> getTo() {
 			return this.to;
+		}
+
+	}
+
+	/** Its parameters are named the wrong way round. */
+	static class Transfer {
+
+		public String from;
+
+		public String to;
+
+		public final Set<String> tags;
+
+		@JsonCreator
+		Transfer(@JsonProperty("to") String first, @JsonProperty("from") String second,
+				@JsonProperty("tags") Set<String> tags) {
+			this.from = first;
+			this.to = second;
+			this.tags = tags;
 		}
 
 	}
