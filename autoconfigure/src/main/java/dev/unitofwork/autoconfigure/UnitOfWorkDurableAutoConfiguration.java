@@ -49,7 +49,7 @@ public final class UnitOfWorkDurableAutoConfiguration {
 	/** Returns the coordinates of what keeps actions from running. */
 	static String missing(ResourceLoader resources) {
 		return ClassUtils.isPresent(SCHEDULER, resources.getClassLoader())
-				? "org.springframework.boot:spring-boot-starter-jdbc" : "com.github.kagkarlsson:db-scheduler:16.12.0";
+				? "org.springframework.boot:spring-boot-starter-jdbc" : UnavailableActions.SCHEDULER;
 	}
 
 	@Configuration(proxyBeanMethods = false)

@@ -7,7 +7,6 @@ import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
-import java.util.Objects;
 import java.util.Optional;
 
 import dev.unitofwork.internal.actiontable.ActionTable;
@@ -97,13 +96,14 @@ record StoreRegister(ActionTable database, ObjectClient prefix) {
 	 */
 	void requireOwner() throws SQLException {
 		String own = Text.shorten(this.database.home().identity());
-		if (column("owned_by") == null) {
+		String owner = column("owned_by");
+		if (owner == null) {
 			Sql.once(this.database.workers(),
 					(sql) -> sql.execute(
 							"UPDATE " + name() + " SET owned_by = ? WHERE location = ? AND owned_by IS NULL", own,
 							location()));
+			owner = column("owned_by");
 		}
-		String owner = column("owned_by");
 		if (!own.equals(owner)) {
 			throw new IllegalStateException("Nothing is deleted, as this database may be a clone. " + place()
 					+ " belongs to " + Text.quote(String.valueOf(owner)) + ", and this is " + Text.quote(own)
@@ -113,11 +113,12 @@ record StoreRegister(ActionTable database, ObjectClient prefix) {
 
 	private @Nullable String column(String column) throws SQLException {
 		List<@Nullable String> values = new ArrayList<>();
-		return Sql.<Optional<String>>once(this.database.workers(), (sql) -> {
+		Sql.once(this.database.workers(), (sql) -> {
 			sql.forEach("SELECT " + column + " FROM " + name() + " WHERE location = ?", List.of(location()),
 					(row) -> values.add(row.getString(1)));
-			return values.stream().filter(Objects::nonNull).findFirst();
-		}).orElse(null);
+			return values;
+		});
+		return values.isEmpty() ? null : values.get(0);
 	}
 
 }

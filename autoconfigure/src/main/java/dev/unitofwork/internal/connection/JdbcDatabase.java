@@ -117,7 +117,8 @@ public class JdbcDatabase implements TransactionDatabase {
 
 	@Override
 	public @Nullable String obstacle(@Nullable Connection connection) {
-		return (connection == null || isUnfetched(connection)) ? null : obstacleOf(JdbcProxy.targetOf(connection));
+		Connection target = (connection != null) ? JdbcProxy.targetOf(connection) : null;
+		return (target == null || isUnfetched(target)) ? null : obstacleOf(target);
 	}
 
 	static @Nullable String obstacleOf(Connection connection) {

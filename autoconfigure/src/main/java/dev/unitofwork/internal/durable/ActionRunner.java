@@ -75,7 +75,7 @@ final class ActionRunner {
 	 * be what kills it, and this counts as its failure.
 	 */
 	void takeOver(ActionClaim claim, byte[] stored) throws SQLException {
-		ActionDefinition<?> definition = ActionDefinition.nameIn(stored).flatMap(this.definitions::find).orElse(null);
+		ActionDefinition<?> definition = definitionOf(stored);
 		Duration delay = Duration.ZERO;
 		if (definition != null && claim.failures() >= 2 && this.table.lastFailedWith(claim.id(), CUT_SHORT)) {
 			Exception failure = new IllegalStateException(CUT_SHORT);
@@ -117,7 +117,7 @@ final class ActionRunner {
 
 	private @Nullable Duration attempt(ActionClaim claim, byte[] stored, BooleanSupplier stopping) throws SQLException {
 		long instance = this.definitions.instance();
-		ActionDefinition<?> definition = ActionDefinition.nameIn(stored).flatMap(this.definitions::find).orElse(null);
+		ActionDefinition<?> definition = definitionOf(stored);
 		if (definition == null) {
 			leave(claim, "An instance did not know its name, or its version", instance);
 			return null;
@@ -147,6 +147,10 @@ final class ActionRunner {
 				failure);
 		this.table.fail(claim, this.clock.instant(), delay, describe(failure));
 		return delay;
+	}
+
+	private @Nullable ActionDefinition<?> definitionOf(byte[] stored) {
+		return ActionDefinition.nameIn(stored).flatMap(this.definitions::find).orElse(null);
 	}
 
 	private void leave(ActionClaim claim, String reason, long instance) throws SQLException {

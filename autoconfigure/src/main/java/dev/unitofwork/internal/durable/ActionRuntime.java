@@ -106,9 +106,8 @@ public final class ActionRuntime implements SmartLifecycle, ApplicationListener<
 			startWorkers();
 		}
 		catch (LinkageError ex) {
-			throw new IllegalStateException(
-					"Durable actions need com.github.kagkarlsson:db-scheduler:16.12.0, and the version on the class path does not fit",
-					ex);
+			throw new IllegalStateException("Durable actions need " + UnavailableActions.SCHEDULER
+					+ ", and the version on the class path does not fit", ex);
 		}
 		catch (SQLException ex) {
 			logger.warn("Until this is mended, durable actions are refused, and none runs. " + ex.getMessage());
