@@ -74,6 +74,8 @@ public final class Db implements AutoCloseable {
 
 	public final PlatformTransactionManager manager;
 
+	private final KeptConnections observing;
+
 	public Db(Kind kind, Consumer<HikariDataSource> pool, Class<?>... beans) throws IOException {
 		this(kind, pool, List.of(), beans);
 	}
@@ -84,7 +86,8 @@ public final class Db implements AutoCloseable {
 		this.url = kind.newDatabase();
 		this.wire = this.url.contains("://") ? new Wire(this.url) : null;
 
-		this.observer = Postgres.sql(this.url);
+		this.observing = new KeptConnections(this.url);
+		this.observer = new JdbcTemplate(this.observing);
 		this.observer.execute("CREATE TABLE item (name VARCHAR(99) PRIMARY KEY, note VARCHAR(99), version INT)");
 		this.pool.setJdbcUrl((this.wire != null) ? this.wire.url() : this.url);
 		this.pool.setMinimumIdle(0);
@@ -166,6 +169,7 @@ public final class Db implements AutoCloseable {
 	public void close() throws IOException {
 		this.context.close();
 		this.pool.close();
+		this.observing.close();
 		if (this.wire != null) {
 			this.wire.close();
 		}

@@ -33,11 +33,11 @@ import dev.unitofwork.testing.Core;
 import dev.unitofwork.testing.FaultyDataSource;
 import dev.unitofwork.testing.Folders;
 import dev.unitofwork.testing.HookedFiles;
+import dev.unitofwork.testing.KeptConnections;
 import dev.unitofwork.testing.Postgres;
 
 import org.springframework.beans.factory.support.StaticListableBeanFactory;
 import org.springframework.jdbc.core.JdbcTemplate;
-import org.springframework.jdbc.datasource.DriverManagerDataSource;
 import org.springframework.jdbc.support.JdbcTransactionManager;
 
 import static org.assertj.core.api.Assertions.assertThat;
@@ -67,13 +67,16 @@ final class Instance implements AutoCloseable {
 
 	final DefaultStagedDirectories directories;
 
+	private final KeptConnections connections;
+
 	private final Housekeeper housekeeper = new Housekeeper(this.core.log);
 
 	StagedDirectory store;
 
 	/** Has no database if the URL is "none". */
 	Instance(String url, DirectorySettings settings) {
-		this.dataSource = new FaultyDataSource(new DriverManagerDataSource(url));
+		this.connections = new KeptConnections(url);
+		this.dataSource = new FaultyDataSource(this.connections);
 		this.jdbc = new JdbcTemplate(this.dataSource);
 		this.manager = new JdbcTransactionManager(this.dataSource);
 		StaticListableBeanFactory beans = new StaticListableBeanFactory();
@@ -204,6 +207,7 @@ final class Instance implements AutoCloseable {
 	public void close() {
 		this.housekeeper.close();
 		this.directories.close();
+		this.connections.close();
 	}
 
 }

@@ -17,12 +17,12 @@ import dev.unitofwork.internal.unit.DefaultUnits;
 import dev.unitofwork.internal.unit.UnitObserver;
 import dev.unitofwork.testing.Core;
 import dev.unitofwork.testing.FaultyDataSource;
+import dev.unitofwork.testing.KeptConnections;
 
 import org.springframework.beans.factory.support.StaticListableBeanFactory;
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.event.ContextRefreshedEvent;
 import org.springframework.context.support.GenericApplicationContext;
-import org.springframework.jdbc.datasource.DriverManagerDataSource;
 import org.springframework.jdbc.support.JdbcTransactionManager;
 
 /**
@@ -41,12 +41,15 @@ public final class Node implements AutoCloseable {
 
 	private final Core core = new Core();
 
+	private final KeptConnections connections;
+
 	private final Housekeeper housekeeper = new Housekeeper(this.core.log);
 
 	private final ApplicationContext context = new GenericApplicationContext();
 
 	public Node(String url, Duration grace, Duration pollInterval) {
-		this.dataSource = new FaultyDataSource(new DriverManagerDataSource(url));
+		this.connections = new KeptConnections(url);
+		this.dataSource = new FaultyDataSource(this.connections);
 		TransactionListeners open = new TransactionListeners();
 		StaticListableBeanFactory beans = new StaticListableBeanFactory(
 				Map.of(SidePool.BEAN, this.dataSource, "manager",
@@ -76,6 +79,7 @@ public final class Node implements AutoCloseable {
 	public void close() {
 		this.runtime.close();
 		this.housekeeper.close();
+		this.connections.close();
 	}
 
 }
