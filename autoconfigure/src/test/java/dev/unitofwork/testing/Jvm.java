@@ -45,10 +45,12 @@ public final class Jvm implements AutoCloseable {
 		return new Jvm(builder);
 	}
 
-	/** Starts a child quickly, with no more on its class path than JDBC needs. */
-	public static Jvm startLean(Class<?> main, Object... args) throws IOException {
-		// Children that use one driver load much the same classes.
-		LeanJvm lean = LeanJvm.of(main.getName() + String.valueOf(args[0]).replaceAll("(?s)(jdbc:\\w+)?.*", "$1"));
+	/**
+	 * Starts a child quickly, with no more on its class path than JDBC needs.
+	 * @param kind the same for children that load much the same classes
+	 */
+	public static Jvm startLean(String kind, Class<?> main, Object... args) throws IOException {
+		LeanJvm lean = LeanJvm.of(kind);
 		synchronized (lean) {
 			Jvm child = start(lean.options(), Map.of(), main, args);
 			lean.started(child.process);
@@ -77,7 +79,8 @@ public final class Jvm implements AutoCloseable {
 	private static List<String> command(List<String> options, Class<?> main, Object... args) {
 		List<String> command = new ArrayList<>(
 				List.of(Path.of(System.getProperty("java.home"), "bin", "java").toString(), "-XX:TieredStopAtLevel=1",
-						"-XX:+UseSerialGC", "-cp", System.getProperty("java.class.path")));
+						"-XX:+UseSerialGC", "-XX:+IgnoreUnrecognizedVMOptions", "-XX:+UseTransparentHugePages", "-cp",
+						System.getProperty("java.class.path")));
 		command.addAll(options);
 		command.add(main.getName());
 		Arrays.stream(args).map(String::valueOf).forEach(command::add);

@@ -4,24 +4,20 @@ import java.time.Clock;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
-import java.util.function.Consumer;
-import java.util.stream.Stream;
 
 import dev.unitofwork.internal.durable.Node;
 import dev.unitofwork.internal.jdbc.InitializeSchema;
 import dev.unitofwork.internal.store.StoreUnits;
 import dev.unitofwork.internal.store.Stores;
 import dev.unitofwork.s3.S3Store;
-import dev.unitofwork.testing.Jvm;
+import dev.unitofwork.testing.Brake;
+import dev.unitofwork.testing.Halts;
 import dev.unitofwork.testing.Postgres;
 import dev.unitofwork.testing.S3Proxy;
 import dev.unitofwork.testing.S3Wire;
-import org.junit.jupiter.api.Assertions;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import software.amazon.awssdk.http.HttpExecuteResponse;
@@ -33,13 +29,11 @@ import org.springframework.jdbc.datasource.SingleConnectionDataSource;
 import static org.assertj.core.api.Assertions.assertThat;
 
 /**
- * A child JVM is halted after each statement of a unit, and after each request that
+ * A child JVM is killed after each statement of a unit, and after each request that
  * changes the bucket, of that unit and of its clean-up.
  */
 @Timeout(value = 10, unit = TimeUnit.MINUTES)
 class BucketCrashTests {
-
-	private static final int HALTED = 9;
 
 	static S3Store open(Node node, S3Client client, String bucket) {
 		return new DefaultS3Stores(new StoreUnits(node.units), node.runtime,
@@ -50,66 +44,77 @@ class BucketCrashTests {
 
 	@Test
 	void itIsHaltedAtEveryStep() {
-		AtomicInteger numbers = new AtomicInteger();
 		Map<Integer, Boolean> committed = new ConcurrentSkipListMap<>();
-		Stream.generate(() -> CompletableFuture.runAsync(() -> {
-			String url = Postgres.newDatabase();
-			String bucket = S3Proxy.newBucket();
-			Postgres.sql(url).execute("CREATE TABLE item (name TEXT)");
-			boolean halted = true;
-			while (halted) {
-				halted = Assertions.assertDoesNotThrow(() -> trial(url, bucket, numbers.incrementAndGet(), committed));
+		List<String> steps = new Halts<>(Child.class, Site::new).atEveryStep("unit",
+				(site, number, step) -> committed.put(number, site.restart("step " + number)));
+		assertThat(steps).hasSizeGreaterThan(24);
+		assertThat(List.copyOf(committed.values())).isSorted().startsWith(false).endsWith(true);
+	}
+
+	private static final class Site implements Halts.Site {
+
+		private final String url = Postgres.newDatabase();
+
+		private final String bucket = S3Proxy.newBucket();
+
+		Site() {
+			Postgres.sql(this.url).execute("CREATE TABLE item (name TEXT)");
+		}
+
+		@Override
+		public List<?> arguments() {
+			return List.of(this.url, S3Proxy.endpoint(), this.bucket);
+		}
+
+		@Override
+		public void reset() throws Exception {
+			try (Node node = new Node(this.url).startWorker()) {
+				S3Store store = open(node, S3Proxy.client(), this.bucket);
+				node.units.run((unit) -> BucketFaultTests.reset(store));
+				Stores.assertClean(store, this.bucket, new JdbcTemplate(node.dataSource));
 			}
-		}, (task) -> new Thread(task).start())).limit(2).toList().forEach(CompletableFuture::join);
-		assertThat(List.copyOf(committed.values())).hasSizeGreaterThan(25).isSorted().startsWith(false).endsWith(true);
-		System.out.println("Halted at " + committed.size() + " steps in a bucket");
+		}
+
+		/** Returns whether the unit has committed. */
+		boolean restart(String step) throws Exception {
+			try (Node node = new Node(this.url)) {
+				JdbcTemplate jdbc = new JdbcTemplate(node.dataSource);
+				// In place of waiting for the grace to pass.
+				jdbc.update("UPDATE unitofwork_action SET execution_time = '2001-01-01', "
+						+ "last_heartbeat = CASE WHEN picked THEN TIMESTAMP '2001-01-01' END");
+				S3Store store = open(node, S3Proxy.client(), this.bucket);
+				node.startWorker();
+				Stores.assertClean(store, this.bucket, jdbc);
+				boolean committed = jdbc.update("DELETE FROM item") == 1;
+				assertThat(Stores.filesOf(store).equals(committed ? BucketFaultTests.AFTER : BucketFaultTests.BEFORE))
+					.as(step)
+					.isTrue();
+				return committed;
+			}
+		}
+
 	}
 
-	private boolean trial(String url, String bucket, int step, Map<Integer, Boolean> committed) throws Exception {
-		JdbcTemplate jdbc = Postgres.sql(url);
-		try (Node node = new Node(url).startWorker()) {
-			S3Store store = open(node, S3Proxy.client(), bucket);
-			node.units.run((unit) -> BucketFaultTests.reset(store));
-			Stores.assertClean(store, bucket, jdbc);
-		}
-		int exitCode;
-		try (Jvm child = Jvm.startLean(Child.class, url, S3Proxy.endpoint(), bucket, step)) {
-			exitCode = child.exitCode();
-			assertThat(exitCode).as(child.output()).isIn(0, HALTED);
-		}
-		// In place of waiting for the grace to pass.
-		jdbc.update("UPDATE unitofwork_action SET execution_time = '2001-01-01', "
-				+ "last_heartbeat = CASE WHEN picked THEN TIMESTAMP '2001-01-01' END");
-		try (Node node = new Node(url)) {
-			S3Store store = open(node, S3Proxy.client(), bucket);
-			node.startWorker();
-			Stores.assertClean(store, bucket, jdbc);
-			committed.put(step, jdbc.update("DELETE FROM item") == 1);
-			assertThat(Stores.filesOf(store)
-				.equals(committed.get(step) ? BucketFaultTests.AFTER : BucketFaultTests.BEFORE)).as("step " + step)
-				.isTrue();
-		}
-		return exitCode == HALTED;
-	}
+	static final class Child implements Halts.Job {
 
-	static final class Child {
-
-		public static void main(String[] args) {
-			Node node = new Node(args[0], Duration.ofHours(1), Duration.ofMillis(30));
+		@Override
+		public void run(String part, List<String> site, Brake brake) {
+			Node node = new Node(site.get(0), Duration.ofHours(1), Duration.ofMillis(30));
 			S3Wire wire = new S3Wire();
-			S3Store store = open(node, wire.client(args[1], 1), args[2]);
-			AtomicInteger left = new AtomicInteger(Integer.parseInt(args[3]));
-			Consumer<Boolean> step = (counts) -> {
-				if (counts && left.decrementAndGet() == 0) {
-					Runtime.getRuntime().halt(HALTED);
+			S3Store store = open(node, wire.client(site.get(1), 1), site.get(2));
+			Thread main = Thread.currentThread();
+			node.dataSource.fault = (moment) -> {
+				brake.pass();
+				if (Thread.currentThread() == main && moment.matches("after (executeUpdate|commit)")) {
+					brake.step(moment);
 				}
 			};
-			Thread main = Thread.currentThread();
-			node.dataSource.fault = (moment) -> step
-				.accept(Thread.currentThread() == main && moment.matches("after (executeUpdate|commit)"));
 			wire.fault = (name, send) -> {
+				brake.pass();
 				HttpExecuteResponse answer = send.call();
-				step.accept(!name.startsWith("GET"));
+				if (!name.startsWith("GET")) {
+					brake.step(name);
+				}
 				return answer;
 			};
 			node.units.run((unit) -> {
@@ -117,11 +122,11 @@ class BucketCrashTests {
 				BucketFaultTests.change(store);
 			});
 			node.startWorker();
-			JdbcTemplate observer = new JdbcTemplate(new SingleConnectionDataSource(args[0], true));
+			JdbcTemplate observer = new JdbcTemplate(new SingleConnectionDataSource(site.get(0), true));
 			while (!observer.queryForList("SELECT 1 FROM unitofwork_action").isEmpty()) {
-				LockSupport.parkNanos(5_000_000);
+				LockSupport.parkNanos(20_000_000);
+				brake.pass();
 			}
-			Runtime.getRuntime().halt(0);
 		}
 
 	}

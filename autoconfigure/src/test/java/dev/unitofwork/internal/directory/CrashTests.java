@@ -13,19 +13,18 @@ import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicInteger;
-import java.util.function.Consumer;
 import java.util.stream.Stream;
 
 import dev.unitofwork.internal.disk.FileTrees;
 import dev.unitofwork.internal.journal.TargetPaths;
 import dev.unitofwork.internal.support.Failures;
+import dev.unitofwork.testing.Brake;
 import dev.unitofwork.testing.Db;
+import dev.unitofwork.testing.Halts;
 import dev.unitofwork.testing.Jvm;
 import dev.unitofwork.testing.Postgres;
 import dev.unitofwork.testing.Steps;
 import dev.unitofwork.testing.Threads;
-import org.junit.jupiter.api.Assertions;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
@@ -39,14 +38,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 /**
- * A child JVM is halted before each operation on the disk or the database, of a commit
+ * A child JVM is killed before each operation on the disk or the database, of a commit
  * and of its recovery. After each restart the files equal the committed rows, and nothing
  * is left.
  */
 @Timeout(value = 10, unit = TimeUnit.MINUTES)
 class CrashTests {
-
-	private static final int HALTED = 9;
 
 	private static final Map<String, String> BEFORE = Map.of("replaced", "old", "gone/deleted", "old");
 
@@ -62,11 +59,9 @@ class CrashTests {
 	@ValueSource(strings = { "JDBC", "MARIADB", "MYSQL", "H2", "none" })
 	void aCommitIsHaltedAtEveryStep(String database) {
 		Map<Integer, Boolean> committed = new ConcurrentSkipListMap<>();
-		List<String> steps = atEveryStep(database, (site, number) -> {
-			String step = site.halt("commit", number);
-			committed.put(number, site.restart().equals(AFTER));
-			return step;
-		});
+		List<String> steps = halts(database).atEveryStep("commit",
+				(site, number, step) -> committed.put(number, site.restart().equals(AFTER)));
+		assertThat(steps).hasSizeGreaterThan(12);
 		// One step decides: all crashes before it lose the whole
 		// commit, and none after it.
 		List<Boolean> outcomes = List.copyOf(committed.values());
@@ -79,42 +74,30 @@ class CrashTests {
 	@CsvSource({ "JDBC,before commit", "JDBC,after commit", "MARIADB,before commit", "MARIADB,after commit",
 			"MYSQL,before commit", "MYSQL,after commit", "H2,before commit", "H2,after commit" })
 	void recoveryIsHaltedAtEveryStep(String database, String crash) {
-		atEveryStep(database, (site, number) -> {
-			assertThat(site.halt("commit", crash)).isEqualTo(crash);
-			return site.expect(crash, site.halt("recover", number));
-		});
+		Halts<Site> halts = halts(database);
+		assertThat(halts.atEveryStep(() -> halts.reset().at("commit", crash), "recover",
+				(site, number, step) -> site.expect(crash, step)))
+			.hasSizeGreaterThan(12);
 	}
 
 	@ParameterizedTest
 	@ValueSource(strings = { "before commit", "after commit" })
 	void theOwnerOfAnUnknownOutcomeIsHaltedAtEveryStep(String loss) {
-		atEveryStep("JDBC", (site, number) -> site.expect(loss, site.halt(loss, number)));
+		assertThat(halts("JDBC").atEveryStep(loss, (site, number, step) -> site.expect(loss, step)))
+			.hasSizeGreaterThan(12);
 	}
 
-	/** Runs a trial for each step, two at a time, until the child gets to its end. */
-	private List<String> atEveryStep(String database, Trial trial) {
-		Map<Integer, String> steps = new ConcurrentSkipListMap<>();
-		AtomicInteger numbers = new AtomicInteger();
-		Stream.of(new Site(database), new Site(database)).map((site) -> CompletableFuture.runAsync(() -> {
-			for (String step = ""; step != null;) {
-				int number = numbers.incrementAndGet();
-				step = Assertions.assertDoesNotThrow(() -> trial.run(site.reset(), number));
-				if (step != null) {
-					steps.put(number, step);
-				}
-			}
-		}, (task) -> new Thread(task).start())).toList().forEach(CompletableFuture::join);
-		assertThat(steps).hasSizeGreaterThan(12);
-		System.out.println("Halted at " + steps.size() + " steps on " + database);
-		return List.copyOf(steps.values());
+	private Halts<Site> halts(String database) {
+		return new Halts<>(Child.class, () -> new Site(database));
 	}
 
 	@Test
 	void aSurvivorSettlesADeadPeersCommitBeforeItWritesThePath() throws Exception {
-		Site site = new Site("JDBC").reset();
+		Site site = new Site("JDBC");
+		site.reset();
 		String url = site.url;
 		try (Instance survivor = new Instance(url).open(site.root)) {
-			site.halt("commit", "after commit");
+			new Halts<>(Child.class, List.of(site)).at("commit", "after commit");
 			survivor.commit("replaced", "later");
 		}
 		assertThat(site.restart()).isEqualTo(Map.of("replaced", "later", "fresh/added", "new"));
@@ -122,7 +105,8 @@ class CrashTests {
 
 	@Test
 	void recoveryWaitsForADeadProcessesCommitThatIsInFlight() throws Exception {
-		Site site = new Site("JDBC").reset();
+		Site site = new Site("JDBC");
+		site.reset();
 		String url = site.url;
 		JdbcTemplate sql = Postgres.sql(url);
 		sql.execute(
@@ -135,7 +119,7 @@ class CrashTests {
 		CompletableFuture<Void> restarted;
 		try (Connection holder = DriverManager.getConnection(url)) {
 			holder.createStatement().execute("SELECT pg_advisory_lock(1)");
-			try (Jvm child = Jvm.startLean(Child.class, url, site.root, "commit", 0)) {
+			try (Jvm child = Jvm.start(Child.class, url, site.root)) {
 				await().atMost(Duration.ofMinutes(1)).until(waiting, (events) -> events.contains("advisory"));
 				child.kill();
 			}
@@ -145,16 +129,8 @@ class CrashTests {
 		restarted.join();
 	}
 
-	@FunctionalInterface
-	private interface Trial {
-
-		/** Returns the step that the child halted before, if it did. */
-		String run(Site site, int number) throws Exception;
-
-	}
-
 	/** A directory and its database. */
-	private final class Site {
+	private final class Site implements Halts.Site {
 
 		final Path root = CrashTests.this.folder.resolve(UUID.randomUUID().toString());
 
@@ -169,32 +145,25 @@ class CrashTests {
 		}
 
 		/** Checks a restart after a commit that was cut off at a moment. */
-		String expect(String moment, String step) throws IOException {
+		void expect(String moment, String step) throws IOException {
 			boolean committed = moment.equals("after commit");
 			assertThat(restart()).as(step).isEqualTo(committed ? AFTER : BEFORE);
 			assertThat(Instance.setAside(this.root)).as(step).isEqualTo(committed ? Map.of() : AFTER);
-			return step;
 		}
 
-		Site reset() throws IOException {
+		@Override
+		public List<?> arguments() {
+			return List.of(this.url, this.root);
+		}
+
+		@Override
+		public void reset() throws IOException {
 			FileTrees.delete(this.root.resolve(".unitofwork/discarded"));
 			try (Instance instance = new Instance(this.url).open(this.root)) {
 				instance.units.run((unit) -> {
 					instance.put("fresh/added", null);
 					BEFORE.forEach(instance::put);
 				});
-			}
-			return this;
-		}
-
-		/**
-		 * Returns the step before which the child halted, or {@code null} if it ran to
-		 * its end.
-		 */
-		String halt(String job, Object step) throws Exception {
-			try (Jvm child = Jvm.startLean(Child.class, this.url, this.root, job, step)) {
-				assertThat(child.exitCode()).as(child.output()).isIn(0, HALTED);
-				return (child.exitCode() == HALTED) ? child.awaitLine("halted ") : null;
 			}
 		}
 
@@ -217,55 +186,54 @@ class CrashTests {
 
 	}
 
-	static final class Child {
+	static final class Child implements Halts.Job {
+
+		/** Commits, without a stop. */
+		public static void main(String[] args) {
+			Instance instance = new Instance(args[0]).open(Path.of(args[1]));
+			instance.units.run((unit) -> change(instance));
+		}
 
 		/**
-		 * Takes the URL, the root, the job, and the number or name of the step to halt
-		 * at. The job is "recover", "commit", or the moment at which a commit's
-		 * connection is lost.
+		 * The part is "recover", "commit", or the moment at which a commit's connection
+		 * is lost.
 		 */
-		public static void main(String[] args) {
-			AtomicInteger count = new AtomicInteger();
-			Consumer<String> step = (name) -> {
-				if (args[3].equals(String.valueOf(count.incrementAndGet())) || args[3].equals(name)) {
-					System.out.println("halted " + name);
-					Runtime.getRuntime().halt(HALTED);
-				}
+		@Override
+		public void run(String part, List<String> site, Brake brake) {
+			Instance instance = new Instance(site.get(0));
+			Runnable arm = () -> {
+				instance.files.hook = brake::step;
+				instance.dataSource.fault = (
+						moment) -> Stream.of(moment).filter(SQL_STEPS::contains).forEach(brake::step);
 			};
-			try (Instance instance = new Instance(args[0])) {
-				Runnable arm = () -> {
-					instance.files.hook = step::accept;
-					instance.dataSource.fault = (moment) -> Stream.of(moment).filter(SQL_STEPS::contains).forEach(step);
-				};
-				if (args[2].equals("recover")) {
+			if (part.equals("recover")) {
+				arm.run();
+			}
+			instance.open(Path.of(site.get(1)));
+			if (part.equals("commit")) {
+				instance.units.run((unit) -> {
 					arm.run();
-					instance.open(Path.of(args[1]));
-					Runtime.getRuntime().halt(0);
-				}
-				Runnable change = () -> {
-					instance.put("gone/deleted", null);
-					AFTER.forEach(instance::put);
-				};
-				instance.open(Path.of(args[1]));
-				if (args[2].equals("commit")) {
-					instance.units.run((unit) -> {
-						arm.run();
-						change.run();
-					});
-					return;
-				}
-				instance.dataSource.failOnce(args[2], "08006");
+					change(instance);
+				});
+				instance.close();
+			}
+			else if (!part.equals("recover")) {
+				instance.dataSource.failOnce(part, "08006");
 				Failures.attempt(() -> instance.units.run((unit) -> {
 					unit.enlist(new Steps("", (now) -> {
 						if (now.equals("unknown")) {
 							arm.run();
 						}
 					}));
-					change.run();
+					change(instance);
 				}));
 				instance.directories.recover();
-				Runtime.getRuntime().halt(0);
 			}
+		}
+
+		private static void change(Instance instance) {
+			instance.put("gone/deleted", null);
+			AFTER.forEach(instance::put);
 		}
 
 	}

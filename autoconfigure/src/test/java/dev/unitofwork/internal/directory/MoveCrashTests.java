@@ -3,15 +3,12 @@ package dev.unitofwork.internal.directory;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicInteger;
-import java.util.stream.Stream;
 
-import dev.unitofwork.Block;
-import dev.unitofwork.testing.Jvm;
-import org.junit.jupiter.api.Assertions;
+import dev.unitofwork.testing.Brake;
+import dev.unitofwork.testing.Halts;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -20,7 +17,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 import static org.assertj.core.api.Assertions.assertThat;
 
 /**
- * A child JVM is halted before each operation of a unit that moves, swaps and deletes
+ * A child JVM is killed before each operation of a unit that moves, swaps and deletes
  * folders, and of its recovery.
  */
 @Timeout(value = 10, unit = TimeUnit.MINUTES)
@@ -29,8 +26,6 @@ class MoveCrashTests {
 	static final Map<String, String> BEFORE = Map.of("a", "1", "b", "2", "dir/c", "3", "dir/sub/d", "4");
 
 	static final Map<String, String> AFTER = Map.of("a", "2", "b", "1", "dir", "3");
-
-	private static final int HALTED = 9;
 
 	@TempDir
 	Path folder;
@@ -55,55 +50,62 @@ class MoveCrashTests {
 	@ParameterizedTest
 	@ValueSource(strings = { "commit", "recovery" })
 	void itIsHaltedAtEveryStep(String part) {
-		AtomicInteger numbers = new AtomicInteger();
-		Stream.generate(() -> CompletableFuture.runAsync(() -> {
-			String url = Instance.database();
-			boolean halted = true;
-			while (halted) {
-				halted = Assertions.assertDoesNotThrow(() -> trial(url, part, numbers.incrementAndGet()));
-			}
-		}, (task) -> new Thread(task).start())).limit(2).toList().forEach(CompletableFuture::join);
-		assertThat(numbers).hasValueGreaterThan(20);
+		Halts<Site> halts = new Halts<>(Child.class, () -> new Site(part));
+		assertThat(halts.atEveryStep(part, (site, number, step) -> site.check(step))).hasSizeGreaterThan(18);
 	}
 
-	private boolean trial(String url, String part, int step) throws Exception {
-		Path root = this.folder.resolve("root" + step);
-		fill(root);
-		if (part.equals("recovery")) {
-			try (Instance dying = new Instance(url).open(root)) {
-				dying.loseTheDatabase("after commit", () -> rearrange(dying));
-			}
-		}
-		try (Jvm child = Jvm.startLean(Child.class, url, root, part, step); Instance next = new Instance(url)) {
-			assertThat(child.exitCode()).as(child.output()).isIn(0, HALTED);
-			next.open(root);
-			boolean committed = next.jdbc.update("DELETE FROM file") == 1;
-			assertThat(Instance.published(root)).as("step " + step).isEqualTo(committed ? AFTER : BEFORE);
-			assertThat(Instance.work(root)).isEmpty();
-			assertThat(next.directories.unsettled()).isEmpty();
-			return child.exitCode() == HALTED;
-		}
-	}
+	private final class Site implements Halts.Site {
 
-	static final class Child {
+		private final String url = Instance.database();
 
-		public static void main(String[] args) {
-			AtomicInteger left = new AtomicInteger(Integer.parseInt(args[3]));
-			Block<String, IOException> step = (name) -> {
-				if (left.decrementAndGet() == 0) {
-					Runtime.getRuntime().halt(HALTED);
+		private final String part;
+
+		private Path root;
+
+		Site(String part) {
+			this.part = part;
+		}
+
+		@Override
+		public List<?> arguments() {
+			return List.of(this.url, this.root);
+		}
+
+		@Override
+		public void reset() throws IOException {
+			this.root = Files.createTempDirectory(MoveCrashTests.this.folder, "root");
+			fill(this.root);
+			if (this.part.equals("recovery")) {
+				try (Instance dying = new Instance(this.url).open(this.root)) {
+					dying.loseTheDatabase("after commit", () -> rearrange(dying));
 				}
-			};
-			Instance instance = new Instance(args[0]);
-			if (args[2].equals("recovery")) {
-				instance.files.hook = step;
 			}
-			instance.open(Path.of(args[1]));
-			instance.files.hook = step;
-			if (args[2].equals("commit")) {
+		}
+
+		void check(String step) throws IOException {
+			try (Instance next = new Instance(this.url).open(this.root)) {
+				boolean committed = next.jdbc.update("DELETE FROM file") == 1;
+				assertThat(Instance.published(this.root)).as(step).isEqualTo(committed ? AFTER : BEFORE);
+				assertThat(Instance.work(this.root)).isEmpty();
+				assertThat(next.directories.unsettled()).isEmpty();
+			}
+		}
+
+	}
+
+	static final class Child implements Halts.Job {
+
+		@Override
+		public void run(String part, List<String> site, Brake brake) {
+			Instance instance = new Instance(site.get(0));
+			if (part.equals("recovery")) {
+				instance.files.hook = brake::step;
+			}
+			instance.open(Path.of(site.get(1)));
+			instance.files.hook = brake::step;
+			if (part.equals("commit")) {
 				instance.units.run((unit) -> rearrange(instance));
 			}
-			Runtime.getRuntime().halt(0);
 		}
 
 	}

@@ -9,22 +9,22 @@ import java.sql.DriverManager;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
-import java.util.concurrent.CompletableFuture;
+import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
-import java.util.stream.Stream;
 
 import dev.unitofwork.durable.DurableAction;
+import dev.unitofwork.testing.Brake;
 import dev.unitofwork.testing.Db;
+import dev.unitofwork.testing.Halts;
 import dev.unitofwork.testing.Jvm;
 import dev.unitofwork.testing.Postgres;
-import org.junit.jupiter.api.Assertions;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
@@ -38,13 +38,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 /**
- * A child JVM is halted after each statement and each remote call, of a unit and of a
+ * A child JVM is killed after each statement and each remote call, of a unit and of a
  * worker. Another instance then empties the tables, and the calls agree with the rows.
  */
 @Timeout(value = 10, unit = TimeUnit.MINUTES)
 class ActionCrashTests {
-
-	private static final int HALTED = 9;
 
 	@TempDir
 	Path folder;
@@ -52,64 +50,25 @@ class ActionCrashTests {
 	@ParameterizedTest
 	@CsvSource({ "JDBC,unit", "JDBC,worker", "MARIADB,unit", "MARIADB,worker", "H2,unit", "H2,worker" })
 	void itIsHaltedAtEveryStep(Db.Kind kind, String part) {
-		AtomicInteger numbers = new AtomicInteger();
 		Set<String> seen = ConcurrentHashMap.newKeySet();
-		AtomicInteger halts = new AtomicInteger();
-		Stream.of(newDatabase(kind, "one"), newDatabase(kind, "two")).map((url) -> CompletableFuture.runAsync(() -> {
-			while (Assertions.assertDoesNotThrow(() -> trial(url, part, numbers.incrementAndGet(), seen))) {
-				halts.incrementAndGet();
-			}
-		}, (task) -> new Thread(task).start())).toList().forEach(CompletableFuture::join);
-		assertThat(halts).hasValueGreaterThan(10);
+		Halts<Site> halts = new Halts<>(Child.class, () -> new Site(kind));
+		assertThat(halts.atEveryStep(part, (site, number, step) -> site.restart(number, seen))).hasSizeGreaterThan(10);
 		assertThat(seen).contains("confirm kept", "cancel lost", part.equals("unit") ? "cancel kept" : "repeat");
-		System.out.println("Halted a " + part + " at " + halts + " steps on " + kind);
 	}
 
-	private String newDatabase(Db.Kind kind, String name) {
-		String url = (kind == Db.Kind.H2) ? "jdbc:h2:file:" + this.folder.resolve(name) + ";WRITE_DELAY=0"
+	private String newDatabase(Db.Kind kind) {
+		String url = (kind == Db.Kind.H2)
+				? "jdbc:h2:file:" + this.folder.resolve(UUID.randomUUID().toString()) + ";WRITE_DELAY=0"
 				: kind.newDatabase();
 		Postgres.sql(url).execute("CREATE TABLE item (name VARCHAR(99) PRIMARY KEY)");
 		return url;
 	}
 
-	/** Returns whether the child had that many steps. */
-	private boolean trial(String url, String part, int step, Set<String> seen) throws Exception {
-		Path log = Files.createFile(this.folder.resolve("calls" + step));
-		int exitCode;
-		try (Jvm child = Jvm.startLean(Child.class, url, log, part, step)) {
-			exitCode = child.exitCode();
-			assertThat(exitCode).as(child.output()).isIn(0, HALTED);
-		}
-		try (Connection keepsH2Open = DriverManager.getConnection(url); Node node = new Node(url)) {
-			JdbcTemplate jdbc = new JdbcTemplate(new SingleConnectionDataSource(keepsH2Open, true));
-			new Child(node, log);
-			// In place of waiting for the grace to pass.
-			jdbc.update("UPDATE unitofwork_action SET execution_time = TIMESTAMP '2001-01-01 00:00:00', "
-					+ "last_heartbeat = CASE WHEN picked THEN TIMESTAMP '2001-01-01 00:00:00' END");
-			node.startWorker();
-			Bookings.soon().until(() -> Bookings.rowsLeft(jdbc) == 0);
-			List<String> calls = Files.readAllLines(log);
-			List<String> rows = jdbc.queryForList("SELECT name FROM item", String.class);
-			for (String key : List.of("kept", "lost")) {
-				assertThat(calls.contains("confirm " + key)).as("step %d: %s", step, calls)
-					.isEqualTo(rows.contains(key));
-				if (calls.contains("book " + key)) {
-					assertThat(calls.contains("cancel " + key)).as("step %d: %s", step, calls)
-						.isEqualTo(!rows.contains(key));
-				}
-			}
-			seen.addAll(calls);
-			seen.add((Set.copyOf(calls).size() < calls.size()) ? "repeat" : "once");
-			jdbc.update("DELETE FROM item");
-		}
-		return exitCode == HALTED;
-	}
-
 	@Test
 	void aKilledWorkersActionIsTakenOverOnceItsHeartbeatsStop() throws Exception {
-		String url = newDatabase(Db.Kind.JDBC, "");
+		String url = newDatabase(Db.Kind.JDBC);
 		List<Integer> attempts = new CopyOnWriteArrayList<>();
-		try (Jvm child = Jvm.startLean(Stuck.class, url); Node node = new Node(url)) {
+		try (Jvm child = Jvm.startLean("stuck", Stuck.class, url); Node node = new Node(url)) {
 			String id = child.awaitLine("running ");
 			node.actions.define("stuck", String.class, (payload) -> attempts
 				.add(node.actions.attempt().id().equals(id) ? node.actions.attempt().number() : 0));
@@ -119,6 +78,53 @@ class ActionCrashTests {
 			Bookings.soon().until(() -> Bookings.rowsLeft(Postgres.sql(url)) == 0);
 			assertThat(attempts).containsExactly(2);
 		}
+	}
+
+	private final class Site implements Halts.Site {
+
+		private final String url;
+
+		private final Path log = ActionCrashTests.this.folder.resolve(UUID.randomUUID() + ".calls");
+
+		Site(Db.Kind kind) {
+			this.url = newDatabase(kind);
+		}
+
+		@Override
+		public List<?> arguments() {
+			return List.of(this.url, this.log);
+		}
+
+		@Override
+		public void reset() throws IOException {
+			Files.writeString(this.log, "");
+		}
+
+		void restart(int step, Set<String> seen) throws Exception {
+			try (Connection keepsH2Open = DriverManager.getConnection(this.url); Node node = new Node(this.url)) {
+				JdbcTemplate jdbc = new JdbcTemplate(new SingleConnectionDataSource(keepsH2Open, true));
+				new Application(node, this.log);
+				// In place of waiting for the grace to pass.
+				jdbc.update("UPDATE unitofwork_action SET execution_time = TIMESTAMP '2001-01-01 00:00:00', "
+						+ "last_heartbeat = CASE WHEN picked THEN TIMESTAMP '2001-01-01 00:00:00' END");
+				node.startWorker();
+				Bookings.soon().until(() -> Bookings.rowsLeft(jdbc) == 0);
+				List<String> calls = Files.readAllLines(this.log);
+				List<String> rows = jdbc.queryForList("SELECT name FROM item", String.class);
+				for (String key : List.of("kept", "lost")) {
+					assertThat(calls.contains("confirm " + key)).as("step %d: %s", step, calls)
+						.isEqualTo(rows.contains(key));
+					if (calls.contains("book " + key)) {
+						assertThat(calls.contains("cancel " + key)).as("step %d: %s", step, calls)
+							.isEqualTo(!rows.contains(key));
+					}
+				}
+				seen.addAll(calls);
+				seen.add((Set.copyOf(calls).size() < calls.size()) ? "repeat" : "once");
+				jdbc.update("DELETE FROM item");
+			}
+		}
+
 	}
 
 	static final class Stuck {
@@ -135,7 +141,53 @@ class ActionCrashTests {
 
 	}
 
-	static final class Child {
+	static final class Child implements Halts.Job {
+
+		@Override
+		public void run(String part, List<String> site, Brake brake) throws Exception {
+			JdbcTemplate observer = new JdbcTemplate(new SingleConnectionDataSource(site.get(0), true));
+			observer.execute("SELECT 1");
+			Node node = new Node(site.get(0), Duration.ofHours(1), Duration.ofHours(1));
+			Application application = new Application(node, Path.of(site.get(1)));
+			Thread main = Thread.currentThread();
+			if (part.equals("unit")) {
+				application.haltBy(brake);
+				application.book("kept");
+				waitUntil(brake, () -> count(observer, "unitofwork_commit") == 0);
+				application.book("lost");
+				waitUntil(brake, () -> count(observer, "unitofwork_action WHERE task_name = 'undo'") == 1);
+			}
+			else {
+				// Both undos stay armed, as if their owner had died.
+				node.dataSource.fault = (moment) -> {
+					if (Thread.currentThread() != main) {
+						throw new SQLException("not now");
+					}
+				};
+				application.book("kept");
+				application.book("lost");
+				node.runtime.settler().close();
+				observer.update("UPDATE unitofwork_action SET execution_time = TIMESTAMP '2001-01-01 00:00:00'");
+				application.haltBy(brake);
+				node.startWorker();
+				waitUntil(brake, () -> count(observer, "unitofwork_action") == 0);
+			}
+		}
+
+		private static int count(JdbcTemplate jdbc, String rows) {
+			return jdbc.queryForObject("SELECT COUNT(*) FROM " + rows, Integer.class);
+		}
+
+		private static void waitUntil(Brake brake, BooleanSupplier condition) {
+			while (!condition.getAsBoolean()) {
+				LockSupport.parkNanos(20_000_000);
+				brake.pass();
+			}
+		}
+
+	}
+
+	private static final class Application {
 
 		private final Node node;
 
@@ -145,68 +197,22 @@ class ActionCrashTests {
 
 		private final DurableAction<String> cancel;
 
-		private Runnable step = () -> {
-		};
+		private volatile Brake brake;
 
-		Child(Node node, Path log) {
+		Application(Node node, Path log) {
 			this.node = node;
 			this.log = log;
 			this.confirm = node.actions.define("confirm", String.class, (key) -> call("confirm " + key));
 			this.cancel = node.actions.define("cancel", String.class, (key) -> call("cancel " + key));
 		}
 
-		public static void main(String[] args) throws Exception {
-			JdbcTemplate observer = new JdbcTemplate(new SingleConnectionDataSource(args[0], true));
-			observer.execute("SELECT 1");
-			Node node = new Node(args[0], Duration.ofHours(1), Duration.ofHours(1));
-			Child child = new Child(node, Path.of(args[1]));
-			Thread main = Thread.currentThread();
-			if (args[2].equals("unit")) {
-				child.haltAt(Integer.parseInt(args[3]));
-				child.book("kept");
-				waitUntil(() -> count(observer, "unitofwork_commit") == 0);
-				child.book("lost");
-				waitUntil(() -> count(observer, "unitofwork_action WHERE task_name = 'undo'") == 1);
-			}
-			else {
-				// Both undos stay armed, as if their owner had died.
-				node.dataSource.fault = (moment) -> {
-					if (Thread.currentThread() != main) {
-						throw new SQLException("not now");
-					}
-				};
-				child.book("kept");
-				child.book("lost");
-				node.runtime.settler().close();
-				observer.update("UPDATE unitofwork_action SET execution_time = TIMESTAMP '2001-01-01 00:00:00'");
-				child.haltAt(Integer.parseInt(args[3]));
-				node.startWorker();
-				waitUntil(() -> count(observer, "unitofwork_action") == 0);
-			}
-			Runtime.getRuntime().halt(0);
-		}
-
-		private static int count(JdbcTemplate jdbc, String rows) {
-			return jdbc.queryForObject("SELECT COUNT(*) FROM " + rows, Integer.class);
-		}
-
-		private static void waitUntil(BooleanSupplier condition) {
-			while (!condition.getAsBoolean()) {
-				LockSupport.parkNanos(5_000_000);
-			}
-		}
-
-		private void haltAt(int number) {
-			AtomicInteger left = new AtomicInteger(number);
-			this.step = () -> {
-				if (left.decrementAndGet() == 0) {
-					Runtime.getRuntime().halt(HALTED);
-				}
-			};
-			// A query changes nothing that a crash could cut short.
+		private void haltBy(Brake brake) {
+			this.brake = brake;
 			this.node.dataSource.fault = (moment) -> {
+				brake.pass();
+				// A query changes nothing that a crash could cut short.
 				if (moment.matches("after (executeUpdate|executeBatch|commit|rollback)")) {
-					this.step.run();
+					brake.step(moment);
 				}
 			};
 		}
@@ -224,8 +230,9 @@ class ActionCrashTests {
 		}
 
 		private void call(String line) throws IOException {
+			Optional.ofNullable(this.brake).ifPresent(Brake::pass);
 			Files.writeString(this.log, line + "\n", StandardOpenOption.APPEND);
-			this.step.run();
+			Optional.ofNullable(this.brake).ifPresent((set) -> set.step(line));
 		}
 
 	}
