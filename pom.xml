@@ -181,7 +181,10 @@
 				<artifactId>maven-surefire-plugin</artifactId>
 				<configuration>
 					<redirectTestOutputToFile>true</redirectTestOutputToFile>
-					<argLine>-XX:TieredStopAtLevel=1</argLine>
+					<!-- Many tests wait, and each fork has servers of its own. -->
+					<forkCount>2</forkCount>
+					<!-- These JVMs are short-lived, and page faults are dear on a virtual machine. -->
+					<argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:+IgnoreUnrecognizedVMOptions -XX:+UseTransparentHugePages</argLine>
 					<systemPropertyVariables>
 						<postgres.url>${postgres.url}</postgres.url>
 						<!-- The tests have Maven find S3Proxy's class path. -->
