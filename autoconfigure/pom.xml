@@ -533,25 +533,13 @@
 							<execution>
 								<id>jmh</id>
 								<configuration>
-									<commandlineArgs>-cp %classpath dev.unitofwork.benchmarks.Benchmarks ${jmh}</commandlineArgs>
+									<commandlineArgs>-cp %classpath dev.unitofwork.benchmarks.Forks ${jmh}</commandlineArgs>
 								</configuration>
 							</execution>
 							<execution>
-								<id>headlines</id>
+								<id>benchmarks</id>
 								<configuration>
-									<commandlineArgs>-Dpostgres.durable=true -cp %classpath dev.unitofwork.benchmarks.Headlines ${case}</commandlineArgs>
-								</configuration>
-							</execution>
-							<execution>
-								<id>actions</id>
-								<configuration>
-									<commandlineArgs>-Xmx512m -Dpostgres.durable=true -cp %classpath dev.unitofwork.benchmarks.ActionBenchmarks</commandlineArgs>
-								</configuration>
-							</execution>
-							<execution>
-								<id>bucket</id>
-								<configuration>
-									<commandlineArgs>-Dpostgres.durable=true -Ds3proxy.project=${project.basedir}/../sample-app/s3proxy -cp %classpath dev.unitofwork.benchmarks.BucketBenchmarks</commandlineArgs>
+									<commandlineArgs>-Ds3proxy.project=${project.basedir}/../sample-app/s3proxy -cp %classpath dev.unitofwork.benchmarks.Benchmarks ${case}</commandlineArgs>
 								</configuration>
 							</execution>
 							<execution>

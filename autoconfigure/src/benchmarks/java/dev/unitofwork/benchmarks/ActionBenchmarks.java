@@ -20,7 +20,7 @@ import tools.jackson.databind.json.JsonMapper;
  * Durable actions on PostgreSQL, each case alternating with its peer. These take seconds
  * each and end on other threads, so they are timed here and not by JMH.
  */
-public final class ActionBenchmarks {
+final class ActionBenchmarks {
 
 	private static final int WRITERS = 8;
 
@@ -33,7 +33,7 @@ public final class ActionBenchmarks {
 	private ActionBenchmarks() {
 	}
 
-	public static void main(String[] args) throws Exception {
+	static void run() throws Exception {
 		try (ActionApplications.Ours ours = new ActionApplications.Ours();
 				ActionApplications.Modulith modulith = new ActionApplications.Modulith();
 				ActionApplications.BareScheduler bare = new ActionApplications.BareScheduler();
@@ -47,7 +47,6 @@ public final class ActionBenchmarks {
 			System.out.printf(Locale.ROOT, "From the commit to the handler, among them: %s%n", latency(crowded));
 			endpoint(crowded);
 		}
-		System.exit(0);
 	}
 
 	private static double write(ActionApplications.Writer application) throws InterruptedException {

@@ -31,7 +31,7 @@ import org.springframework.util.Assert;
 /**
  * A bucket on S3Proxy and PostgreSQL, each case alternating with its peer.
  */
-public final class BucketBenchmarks {
+final class BucketBenchmarks {
 
 	private static final byte[] SMALL = new byte[4096];
 
@@ -63,7 +63,7 @@ public final class BucketBenchmarks {
 		this.jdbc.execute("CREATE TABLE item (name TEXT PRIMARY KEY)");
 	}
 
-	public static void main(String[] args) throws Exception {
+	static void run() throws Exception {
 		BucketBenchmarks empty = new BucketBenchmarks();
 		empty.writes();
 		BucketBenchmarks many = new BucketBenchmarks().fill(1_000_000);
@@ -73,7 +73,6 @@ public final class BucketBenchmarks {
 		Turns.compare("Microseconds to list 100, among the same", 5, 15, () -> micros(500, many::list),
 				() -> micros(500, few::list));
 		Stream.of(empty, many, few).forEach((application) -> application.context.close());
-		System.exit(0);
 	}
 
 	/** Adds rows alone, as no object is asked for. */

@@ -14,6 +14,7 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 import com.zaxxer.hikari.HikariDataSource;
@@ -23,7 +24,7 @@ import dev.unitofwork.file.StagedDirectories;
 import dev.unitofwork.file.StagedDirectory;
 import dev.unitofwork.testing.Postgres;
 
-import org.springframework.context.ApplicationContext;
+import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.jdbc.core.JdbcTemplate;
 import org.springframework.jdbc.support.JdbcTransactionManager;
 import org.springframework.transaction.support.TransactionTemplate;
@@ -34,7 +35,7 @@ import org.springframework.util.FileSystemUtils;
  * A directory and a row on PostgreSQL, beside the same by hand: write, sync, commit,
  * rename and sync the folder.
  */
-final class FileBenchmarks {
+final class FileBenchmarks implements AutoCloseable {
 
 	private static final byte[] BYTES = new byte[4096];
 
@@ -52,6 +53,8 @@ final class FileBenchmarks {
 
 	private final Path folder = Files.createTempDirectory("benchmark");
 
+	private final ConfigurableApplicationContext context;
+
 	private final Units units;
 
 	private final StagedDirectory store;
@@ -63,23 +66,32 @@ final class FileBenchmarks {
 		this.jdbc.execute("CREATE TABLE item (id BIGINT PRIMARY KEY)");
 		this.jdbc
 			.execute("CREATE TABLE unitofwork_commit (id VARCHAR(64) PRIMARY KEY, process_id VARCHAR(64) NOT NULL)");
-		ApplicationContext context = Contexts.start(true, this.manager);
-		this.units = context.getBean(Units.class);
-		this.store = context.getBean(StagedDirectories.class).open(this.folder.resolve("own"));
+		this.context = Contexts.start(true, this.manager);
+		this.units = this.context.getBean(Units.class);
+		this.store = this.context.getBean(StagedDirectories.class).open(this.folder.resolve("own"));
 	}
 
-	static void compare(String title, int writers, int files) throws Exception {
-		FileBenchmarks all = new FileBenchmarks();
-		Path peer = Files.createDirectory(all.folder.resolve("peer"));
-		Path control = Files.createDirectory(all.folder.resolve("control"));
-		try {
-			new Interleaved(Integer.getInteger("secs", 60), (writers * files == 1) ? 4 : 1).compare(title,
-					all.on(writers, () -> all.staged(files)), all.on(writers, () -> all.byHand(peer, files)),
-					all.on(writers, () -> all.byHand(control, files)));
+	/** The files' names start with the prefix, which is a folder or empty. */
+	static void compare(String title, Interleaved method, int writers, int files, String prefix) throws Exception {
+		try (FileBenchmarks all = new FileBenchmarks()) {
+			Path peer = Files.createDirectories(all.folder.resolve("peer/" + prefix));
+			Path control = Files.createDirectories(all.folder.resolve("control/" + prefix));
+			method.compare(title, all.on(writers, () -> all.staged(prefix, files)),
+					all.on(writers, () -> all.byHand(peer, files)), all.on(writers, () -> all.byHand(control, files)));
 		}
-		finally {
-			FileSystemUtils.deleteRecursively(all.folder);
+	}
+
+	static void scale(String title) throws Exception {
+		try (FileBenchmarks all = new FileBenchmarks()) {
+			Turns.compare(title + ", milliseconds in one unit and in ten", 2, 7, () -> all.millis(1, 10_000),
+					() -> all.millis(10, 1000));
 		}
+	}
+
+	private double millis(int units, int files) {
+		long start = System.nanoTime();
+		IntStream.range(0, units).forEach((n) -> staged("", files));
+		return (System.nanoTime() - start) / 1e6;
 	}
 
 	/** Several writers commit eight times each. */
@@ -97,10 +109,10 @@ final class FileBenchmarks {
 		};
 	}
 
-	private void staged(int files) {
+	private void staged(String prefix, int files) {
 		this.units.run((unit) -> {
 			for (int i = 0; i < files; i++) {
-				this.store.write(String.valueOf(this.keys.incrementAndGet()), BYTES);
+				this.store.write(prefix + this.keys.incrementAndGet(), BYTES);
 			}
 			insert();
 		});
@@ -126,6 +138,12 @@ final class FileBenchmarks {
 
 	private void insert() {
 		this.jdbc.update("INSERT INTO item VALUES (?)", this.keys.incrementAndGet());
+	}
+
+	@Override
+	public void close() throws IOException {
+		this.context.close();
+		FileSystemUtils.deleteRecursively(this.folder);
 	}
 
 }

@@ -1,11 +1,11 @@
 package dev.unitofwork.benchmarks;
 
-import java.util.UUID;
 import java.util.concurrent.atomic.AtomicLong;
 
 import com.zaxxer.hikari.HikariDataSource;
 import dev.unitofwork.Action;
 import dev.unitofwork.UnitOfWork;
+import dev.unitofwork.testing.Db;
 
 import org.springframework.jdbc.core.JdbcTemplate;
 import org.springframework.jdbc.support.JdbcTransactionManager;
@@ -13,7 +13,7 @@ import org.springframework.transaction.annotation.Transactional;
 import org.springframework.util.Assert;
 
 /**
- * One insert on in-memory H2 in a unit, beside {@code @Transactional} without the
+ * One insert in a unit, beside {@code @Transactional} without the
  * starter.
  */
 final class InsertBenchmarks {
@@ -21,13 +21,13 @@ final class InsertBenchmarks {
 	private InsertBenchmarks() {
 	}
 
-	static void compare(String title) throws Exception {
-		new Interleaved(30, 100).compare(title, start(true), start(false), start(false));
+	static void compare(String title, Db.Kind database, int batch) throws Exception {
+		new Interleaved(40, batch).compare(title, start(database, true), start(database, false), start(database, false));
 	}
 
-	private static Action start(boolean starter) {
+	private static Action start(Db.Kind database, boolean starter) {
 		HikariDataSource pool = new HikariDataSource();
-		pool.setJdbcUrl("jdbc:h2:mem:" + UUID.randomUUID());
+		pool.setJdbcUrl(database.newDatabase());
 		JdbcTemplate jdbc = new JdbcTemplate(pool);
 		jdbc.execute("CREATE TABLE item (id BIGINT PRIMARY KEY)");
 		Service service = Contexts.start(starter, new JdbcTransactionManager(pool), Service.class)
