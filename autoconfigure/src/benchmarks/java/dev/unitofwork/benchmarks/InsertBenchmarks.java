@@ -13,8 +13,7 @@ import org.springframework.transaction.annotation.Transactional;
 import org.springframework.util.Assert;
 
 /**
- * One insert in a unit, beside {@code @Transactional} without the
- * starter.
+ * One insert in a unit, beside {@code @Transactional} without the starter.
  */
 final class InsertBenchmarks {
 
@@ -22,7 +21,8 @@ final class InsertBenchmarks {
 	}
 
 	static void compare(String title, Db.Kind database, int batch) throws Exception {
-		new Interleaved(40, batch).compare(title, start(database, true), start(database, false), start(database, false));
+		new Interleaved(40, batch).compare(title, start(database, true), start(database, false),
+				start(database, false));
 	}
 
 	private static Action start(Db.Kind database, boolean starter) {

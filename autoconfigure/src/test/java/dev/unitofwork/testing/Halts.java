@@ -9,7 +9,7 @@ import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.IntFunction;
-import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 import dev.unitofwork.Block;
@@ -25,8 +25,6 @@ import static org.assertj.core.api.Assertions.assertThat;
  */
 public final class Halts<S extends Halts.Site> {
 
-	private static final int SITES = 12;
-
 	private static final String NEXT_TRIAL = "--";
 
 	private final Class<? extends Job> job;
@@ -38,8 +36,9 @@ public final class Halts<S extends Halts.Site> {
 		this.sites = sites;
 	}
 
-	public Halts(Class<? extends Job> job, Supplier<S> sites) {
-		this(job, Stream.generate(sites).limit(SITES).toList());
+	/** With a site more than the job has steps, one child is enough. */
+	public Halts(Class<? extends Job> job, int count, IntFunction<S> sites) {
+		this(job, IntStream.range(0, count).mapToObj(sites).toList());
 	}
 
 	/** Resets each site. */
@@ -69,6 +68,7 @@ public final class Halts<S extends Halts.Site> {
 			steps.addAll(round);
 		}
 		steps.removeIf(Objects::isNull);
+		System.out.println("Killed at " + steps.size() + " steps of " + part);
 		return steps;
 	}
 

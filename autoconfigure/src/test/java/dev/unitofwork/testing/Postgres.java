@@ -18,6 +18,8 @@ public final class Postgres {
 
 	private static final String SERVER = start();
 
+	private static final JdbcTemplate admin = new JdbcTemplate(new KeptConnections(SERVER));
+
 	private static final AtomicInteger databases = new AtomicInteger();
 
 	private Postgres() {
@@ -46,7 +48,7 @@ public final class Postgres {
 	/** Creates an empty database, and returns its URL with credentials. */
 	public static String newDatabase() {
 		String name = "db" + databases.incrementAndGet();
-		sql(SERVER).execute("CREATE DATABASE " + name);
+		admin.execute("CREATE DATABASE " + name);
 		return SERVER.replaceFirst("/\\w+\\?", "/" + name + "?") + "&sslmode=disable";
 	}
 

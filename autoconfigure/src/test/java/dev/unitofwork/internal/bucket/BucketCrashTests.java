@@ -45,7 +45,7 @@ class BucketCrashTests {
 	@Test
 	void itIsHaltedAtEveryStep() {
 		Map<Integer, Boolean> committed = new ConcurrentSkipListMap<>();
-		List<String> steps = new Halts<>(Child.class, Site::new).atEveryStep("unit",
+		List<String> steps = new Halts<>(Child.class, 16, (index) -> new Site()).atEveryStep("unit",
 				(site, number, step) -> committed.put(number, site.restart("step " + number)));
 		assertThat(steps).hasSizeGreaterThan(24);
 		assertThat(List.copyOf(committed.values())).isSorted().startsWith(false).endsWith(true);

@@ -5,6 +5,7 @@ import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.DriverManager;
 import java.time.Duration;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -52,6 +53,12 @@ class CrashTests {
 	private static final Set<String> SQL_STEPS = Set.of("before executeUpdate", "before executeBatch", "before commit",
 			"after commit");
 
+	/**
+	 * Slow to create, so the tests share them. Each trial checks that it leaves its own
+	 * clean.
+	 */
+	private static final Map<String, String> databases = new HashMap<>();
+
 	@TempDir
 	Path folder;
 
@@ -59,7 +66,7 @@ class CrashTests {
 	@ValueSource(strings = { "JDBC", "MARIADB", "MYSQL", "H2", "none" })
 	void aCommitIsHaltedAtEveryStep(String database) {
 		Map<Integer, Boolean> committed = new ConcurrentSkipListMap<>();
-		List<String> steps = halts(database).atEveryStep("commit",
+		List<String> steps = halts(database, database.equals("none") ? 30 : 42).atEveryStep("commit",
 				(site, number, step) -> committed.put(number, site.restart().equals(AFTER)));
 		assertThat(steps).hasSizeGreaterThan(12);
 		// One step decides: all crashes before it lose the whole
@@ -74,7 +81,7 @@ class CrashTests {
 	@CsvSource({ "JDBC,before commit", "JDBC,after commit", "MARIADB,before commit", "MARIADB,after commit",
 			"MYSQL,before commit", "MYSQL,after commit", "H2,before commit", "H2,after commit" })
 	void recoveryIsHaltedAtEveryStep(String database, String crash) {
-		Halts<Site> halts = halts(database);
+		Halts<Site> halts = halts(database, crash.equals("after commit") ? 30 : 38);
 		assertThat(halts.atEveryStep(() -> halts.reset().at("commit", crash), "recover",
 				(site, number, step) -> site.expect(crash, step)))
 			.hasSizeGreaterThan(12);
@@ -83,17 +90,18 @@ class CrashTests {
 	@ParameterizedTest
 	@ValueSource(strings = { "before commit", "after commit" })
 	void theOwnerOfAnUnknownOutcomeIsHaltedAtEveryStep(String loss) {
-		assertThat(halts("JDBC").atEveryStep(loss, (site, number, step) -> site.expect(loss, step)))
+		assertThat(halts("JDBC", loss.equals("after commit") ? 20 : 30).atEveryStep(loss,
+				(site, number, step) -> site.expect(loss, step)))
 			.hasSizeGreaterThan(12);
 	}
 
-	private Halts<Site> halts(String database) {
-		return new Halts<>(Child.class, () -> new Site(database));
+	private Halts<Site> halts(String database, int sites) {
+		return new Halts<>(Child.class, sites, (index) -> new Site(database, index));
 	}
 
 	@Test
 	void aSurvivorSettlesADeadPeersCommitBeforeItWritesThePath() throws Exception {
-		Site site = new Site("JDBC");
+		Site site = new Site("JDBC", 0);
 		site.reset();
 		String url = site.url;
 		try (Instance survivor = new Instance(url).open(site.root)) {
@@ -105,7 +113,7 @@ class CrashTests {
 
 	@Test
 	void recoveryWaitsForADeadProcessesCommitThatIsInFlight() throws Exception {
-		Site site = new Site("JDBC");
+		Site site = new Site("JDBC", -1); // its trigger is for no other test
 		site.reset();
 		String url = site.url;
 		JdbcTemplate sql = Postgres.sql(url);
@@ -136,11 +144,12 @@ class CrashTests {
 
 		final String url;
 
-		Site(String database) {
+		Site(String database, int index) {
 			this.url = switch (database) {
 				case "none" -> database;
 				case "H2" -> Instance.withTable("jdbc:h2:file:" + this.root + "-db;WRITE_DELAY=0");
-				default -> Instance.withTable(Db.Kind.valueOf(database).newDatabase());
+				default -> databases.computeIfAbsent(database + index,
+						(key) -> Instance.withTable(Db.Kind.valueOf(database).newDatabase()));
 			};
 		}
 

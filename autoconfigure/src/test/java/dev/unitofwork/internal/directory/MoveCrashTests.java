@@ -50,7 +50,7 @@ class MoveCrashTests {
 	@ParameterizedTest
 	@ValueSource(strings = { "commit", "recovery" })
 	void itIsHaltedAtEveryStep(String part) {
-		Halts<Site> halts = new Halts<>(Child.class, () -> new Site(part));
+		Halts<Site> halts = new Halts<>(Child.class, 15, (index) -> new Site(part));
 		assertThat(halts.atEveryStep(part, (site, number, step) -> site.check(step))).hasSizeGreaterThan(18);
 	}
 

@@ -51,7 +51,7 @@ class ActionCrashTests {
 	@CsvSource({ "JDBC,unit", "JDBC,worker", "MARIADB,unit", "MARIADB,worker", "H2,unit", "H2,worker" })
 	void itIsHaltedAtEveryStep(Db.Kind kind, String part) {
 		Set<String> seen = ConcurrentHashMap.newKeySet();
-		Halts<Site> halts = new Halts<>(Child.class, () -> new Site(kind));
+		Halts<Site> halts = new Halts<>(Child.class, 12, (index) -> new Site(kind));
 		assertThat(halts.atEveryStep(part, (site, number, step) -> site.restart(number, seen))).hasSizeGreaterThan(10);
 		assertThat(seen).contains("confirm kept", "cancel lost", part.equals("unit") ? "cancel kept" : "repeat");
 	}
