@@ -1,7 +1,6 @@
 package dev.unitofwork.internal.tx;
 
 import java.sql.Connection;
-import java.sql.SQLException;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Consumer;
@@ -27,8 +26,6 @@ import org.springframework.transaction.support.TransactionSynchronizationManager
  * what happens to the {@link UnitCompletion}. Spring's own status is only part of that.
  */
 final class UnitSynchronization implements TransactionSynchronization {
-
-	private static final int PING_SECONDS = 5;
 
 	final SavepointFollower savepoints;
 
@@ -185,7 +182,7 @@ final class UnitSynchronization implements TransactionSynchronization {
 		if (this.unit.state() == UnitState.COMMITTING && !this.listened && this.connection != null) {
 			// Later synchronizations may have spoilt it, and a throw is ignored by now.
 			Failures.attempt(() -> requireHealthy(this.unit.name()), (failure) -> {
-				rollBackConnection();
+				ForcedRollback.run(Objects.requireNonNull(this.connection));
 				this.completion.reportVeto(failure);
 				this.completion.reportRollingBack();
 			});
@@ -213,7 +210,8 @@ final class UnitSynchronization implements TransactionSynchronization {
 		}
 		else if (undecided || status == STATUS_UNKNOWN) {
 			Failures.attempt(() -> {
-				if ((connection() != null) ? rollBackConnection() : status == STATUS_ROLLED_BACK) {
+				Connection used = connection();
+				if ((used != null) ? ForcedRollback.run(used) : status == STATUS_ROLLED_BACK) {
 					this.completion.report(Evidence.Answer.ROLLED_BACK);
 				}
 				this.database.abandon();
@@ -224,38 +222,6 @@ final class UnitSynchronization implements TransactionSynchronization {
 				&& (this.unit.state() == UnitState.COMMITTING || this.unit.state() == UnitState.DECIDED);
 		if (!listenerFollows) {
 			endForeign(null, this.unit::logFailure);
-		}
-	}
-
-	/**
-	 * Makes sure that nothing is pending. Spring skips the rollback after some failures
-	 * and then restores auto-commit, which would commit the work.
-	 * @return whether the database is still there
-	 */
-	private boolean rollBackConnection() {
-		Connection used = Objects.requireNonNull(connection());
-		try {
-			used.rollback();
-			return used.isValid(PING_SECONDS);
-		}
-		catch (SQLException | RuntimeException ex) {
-			if (isBetweenTransactions(used)) {
-				return false;
-			}
-			// Either call is enough, and either fails on a connection that is dead.
-			Failures.attempt(() -> used.abort(Runnable::run));
-			Failures.attempt(() -> used.unwrap(Connection.class).close());
-			return false;
-		}
-	}
-
-	/** As Hibernate leaves it, for a request's entity manager to go on using. */
-	private static boolean isBetweenTransactions(Connection connection) {
-		try {
-			return connection.getAutoCommit();
-		}
-		catch (SQLException | RuntimeException ex) {
-			return false;
 		}
 	}
 
