@@ -1,7 +1,8 @@
 package dev.unitofwork;
 
 import java.util.Optional;
-import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ArrayBlockingQueue;
+import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Executor;
 import java.util.concurrent.RejectedExecutionException;
@@ -15,14 +16,15 @@ final class HandOff {
 	}
 
 	static void run(Executor executor, Action action) throws Exception {
-		CompletableFuture<Optional<Throwable>> result = new CompletableFuture<>();
+		// Not a future, whose wait may run other tasks of the common pool on this thread.
+		BlockingQueue<Optional<Throwable>> result = new ArrayBlockingQueue<>(1);
 		Runnable task = () -> {
 			try {
 				action.run();
-				result.complete(Optional.empty());
+				result.add(Optional.empty());
 			}
 			catch (Throwable ex) {
-				result.complete(Optional.of(ex));
+				result.add(Optional.of(ex));
 			}
 		};
 		try {
@@ -31,12 +33,31 @@ final class HandOff {
 		catch (RejectedExecutionException ex) {
 			task.run();
 		}
-		Throwable failure = result.join().orElse(null);
+		Throwable failure = take(result).orElse(null);
 		if (failure instanceof Error error) {
 			throw error;
 		}
 		if (failure != null) {
 			throw (failure instanceof Exception exception) ? exception : new ExecutionException(failure);
+		}
+	}
+
+	private static <T> T take(BlockingQueue<T> queue) {
+		boolean interrupted = false;
+		try {
+			while (true) {
+				try {
+					return queue.take();
+				}
+				catch (InterruptedException ex) {
+					interrupted = true;
+				}
+			}
+		}
+		finally {
+			if (interrupted) {
+				Thread.currentThread().interrupt();
+			}
 		}
 	}
 

@@ -108,6 +108,17 @@ class ArchitectureTests {
 			.check(CLASSES);
 	}
 
+	/** It would run other tasks of the common pool meanwhile, inside the waiting unit. */
+	@Test
+	void noOneWaitsOnACompletableFutureItself() {
+		assertThat(CLASSES.stream()
+			.flatMap((type) -> type.getCodeUnitAccessesFromSelf().stream())
+			.filter((call) -> call.getTarget()
+				.getFullName()
+				.matches("java.util.concurrent.(Completable)?Future.(get|join)\\(.*"))
+			.map((call) -> call.getOriginOwner().getSimpleName())).containsOnly("Futures");
+	}
+
 	@Test
 	void everyPackageIsNullMarked() {
 		assertThat(CLASSES).allMatch((type) -> type.getPackage().isAnnotatedWith(NullMarked.class));

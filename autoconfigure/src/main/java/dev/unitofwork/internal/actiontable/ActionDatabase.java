@@ -11,6 +11,7 @@ import javax.sql.DataSource;
 import dev.unitofwork.internal.jdbc.DataSourceLookup;
 import dev.unitofwork.internal.jdbc.InitializeSchema;
 import dev.unitofwork.internal.support.Failures;
+import dev.unitofwork.internal.support.Futures;
 import dev.unitofwork.internal.support.Housekeeper;
 import org.jspecify.annotations.Nullable;
 
@@ -65,7 +66,8 @@ public final class ActionDatabase {
 	/** This thread may be a tenant's, and a data source may route by that. */
 	private ActionTable openOnAFreshThread(DataSource dataSource) throws SQLException {
 		try {
-			return Housekeeper.callOnNewThread("action-table", () -> ActionSchema.open(dataSource, this.schema)).join();
+			return Futures
+				.join(Housekeeper.callOnNewThread("action-table", () -> ActionSchema.open(dataSource, this.schema)));
 		}
 		catch (CompletionException ex) {
 			throw Failures.rethrow(Objects.requireNonNullElse(ex.getCause(), ex));

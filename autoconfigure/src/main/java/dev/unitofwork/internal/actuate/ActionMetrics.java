@@ -6,6 +6,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.ToLongFunction;
 
 import dev.unitofwork.internal.support.Failures;
+import dev.unitofwork.internal.support.Futures;
 import dev.unitofwork.internal.support.Housekeeper;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -51,10 +52,9 @@ public final class ActionMetrics implements MeterBinder {
 
 	private double read(ToLongFunction<ActionInventory.Counts> figure) {
 		Look look = look();
-		Failures
-			.attempt(() -> look.counts.get(look.began + PATIENCE.toNanos() - System.nanoTime(), TimeUnit.NANOSECONDS));
+		Failures.attempt(() -> Futures.endsWithin(look.counts, look.began + PATIENCE.toNanos() - System.nanoTime()));
 		return (look.counts.isDone() && !look.counts.isCompletedExceptionally())
-				? (double) figure.applyAsLong(look.counts.join()) : Double.NaN;
+				? (double) figure.applyAsLong(Futures.join(look.counts)) : Double.NaN;
 	}
 
 	private synchronized Look look() {

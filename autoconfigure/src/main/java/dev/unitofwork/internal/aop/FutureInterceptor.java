@@ -10,6 +10,7 @@ import java.util.concurrent.atomic.AtomicReference;
 
 import dev.unitofwork.Units;
 import dev.unitofwork.internal.support.Failures;
+import dev.unitofwork.internal.support.Futures;
 import dev.unitofwork.internal.unit.RollbackReason;
 import org.aopalliance.intercept.MethodInterceptor;
 import org.aopalliance.intercept.MethodInvocation;
@@ -57,7 +58,7 @@ record FutureInterceptor(Units units, String method, boolean waits) implements M
 				.explain(this.method);
 		}
 		try {
-			future.get();
+			Futures.await(future);
 			return null;
 		}
 		catch (ExecutionException ex) {

@@ -9,6 +9,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 
 import dev.unitofwork.internal.store.StoredContent;
+import dev.unitofwork.internal.support.Futures;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,7 +27,7 @@ record BucketObject(ObjectClient objects, String key, long size, Instant modifie
 	void awaitUpload() throws IOException {
 		try {
 			if (this.upload != null) {
-				this.upload.get();
+				Futures.await(this.upload);
 			}
 		}
 		catch (InterruptedException ex) {

@@ -13,6 +13,7 @@ import java.util.concurrent.TimeUnit;
 
 import dev.unitofwork.internal.disk.DiskAction;
 import dev.unitofwork.internal.support.Failures;
+import dev.unitofwork.internal.support.Futures;
 import dev.unitofwork.internal.support.Housekeeper;
 import org.jspecify.annotations.Nullable;
 
@@ -54,7 +55,7 @@ final class BackgroundSyncs {
 	/** Waits for all, and fails if any has. */
 	void await() throws IOException {
 		for (CompletableFuture<@Nullable Throwable> sync : this.begun) {
-			Throwable failure = sync.join();
+			Throwable failure = Futures.join(sync);
 			if (failure != null) {
 				throw new IOException("Could not sync a staged file, or its record: " + failure, failure);
 			}

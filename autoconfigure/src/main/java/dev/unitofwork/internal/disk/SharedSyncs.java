@@ -5,10 +5,10 @@ import java.nio.channels.ClosedByInterruptException;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Map;
-import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 
 import dev.unitofwork.internal.support.Failures;
+import dev.unitofwork.internal.support.Futures;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -30,29 +30,39 @@ final class SharedSyncs {
 			this.rounds.put(folder, round);
 		}
 		if (!round.equals(earlier)) {
-			lead(folder, round, earlier, sync);
+			round.end.complete(Failures.attempt(() -> lead(folder, round, earlier, sync)));
 		}
-		Throwable failure = round.end.join();
+		Throwable failure = Futures.join(round.end);
 		if (failure instanceof ClosedByInterruptException && round.equals(earlier)) {
 			share(folder, sync); // the interrupt was meant for another thread
 		}
 		else if (failure != null) {
 			// No one tries again: a second sync may succeed although the first lost data.
-			throw Failures.rethrow(round.equals(earlier)
-					? new IOException("Could not sync " + folder + ": " + failure, failure) : failure);
+			throw Failures.rethrow(round.equals(earlier) ? failureOf(folder, failure) : failure);
 		}
 	}
 
-	private void lead(Path folder, Round round, @Nullable Round earlier, DiskAction sync) {
-		Optional.ofNullable(earlier).ifPresent((running) -> running.end.join());
-		synchronized (this) {
-			round.begun = true;
+	private void lead(Path folder, Round round, @Nullable Round earlier, DiskAction sync) throws IOException {
+		try {
+			Throwable failure = (earlier != null) ? Futures.join(earlier.end) : null;
+			if (failure != null && !(failure instanceof ClosedByInterruptException)) {
+				// What this round is for may have been in the write that failed.
+				throw failureOf(folder, failure);
+			}
+			synchronized (this) {
+				round.begun = true;
+			}
+			sync.run();
 		}
-		Throwable failure = Failures.attempt(sync::run);
-		synchronized (this) {
-			this.rounds.remove(folder, round);
+		finally {
+			synchronized (this) {
+				this.rounds.remove(folder, round);
+			}
 		}
-		round.end.complete(failure);
+	}
+
+	private static IOException failureOf(Path folder, Throwable cause) {
+		return new IOException("Could not sync " + folder + ": " + cause, cause);
 	}
 
 	private static final class Round {

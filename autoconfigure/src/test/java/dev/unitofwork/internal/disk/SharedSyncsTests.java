@@ -17,6 +17,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 import static org.awaitility.Awaitility.await;
 
@@ -79,6 +80,27 @@ class SharedSyncsTests {
 		release.countDown();
 		assertThat(all).map((caller) -> catchThrowable(caller::join) != null).containsExactly(false, true, false);
 		assertThat(count).hasValue(3);
+	}
+
+	@Test
+	void oneWhoComesDuringASyncThatFailsFailsToo() {
+		CountDownLatch running = new CountDownLatch(1);
+		List<Thread> waiter = new CopyOnWriteArrayList<>();
+		CompletableFuture<Void> first = Threads.start(() -> this.syncs.share(FOLDER, () -> {
+			running.countDown();
+			await().until(() -> !waiter.isEmpty() && waiter.get(0).getState() == Thread.State.WAITING);
+			throw new IOException("bad disk");
+		}));
+		Threads.waitFor(running);
+		CompletableFuture<Void> second = Threads.start(() -> {
+			waiter.add(Thread.currentThread());
+			this.syncs.share(FOLDER, () -> {
+			});
+		});
+		assertThat(List.of(first, second))
+			.allSatisfy((caller) -> assertThatThrownBy(caller::join).hasStackTraceContaining("bad disk"));
+		Threads.start(() -> this.syncs.share(FOLDER, () -> {
+		})).join();
 	}
 
 }
