@@ -6,6 +6,7 @@ import java.nio.file.Path;
 import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.atomic.AtomicLong;
 
@@ -95,8 +96,10 @@ final class Workspace {
 		this.recovery = new Recovery(this.work, this.process, this.peers, new RecordSettler(this.targets, this.reserve,
 				this.journal, log, handOver, discards, this.leftovers, this.unsettled));
 		this.locks = new PathLocks(root, this.journal, this.recovery, this.commits, settings);
+		// Windows may set a file's time only as it is closed, which follows its sync.
+		Executor background = FileTrees.isPosix(root) ? this.syncThreads : Runnable::run;
 		this.protocol = new CommitProtocol(this.targets, this.mounts, this.reserve, this.journal, this.locks, log,
-				this.leftovers, handOver, discards, new FolderSyncs(), this.syncThreads);
+				this.leftovers, handOver, discards, new FolderSyncs(), background);
 	}
 
 	/** Recovers before it makes a folder, as a dead process may have filled the disk. */

@@ -124,9 +124,8 @@ public final class Publication {
 				emptied.addAll(JournalRecord.foldersOf(name));
 			}
 		}));
-		TargetPaths places = this.targets.forOnePass();
 		this.writes.forEach((name, staged) -> this.failures.attemptAll(() -> {
-			move(staging.resolve(staged), places.placeOf(name), reserve);
+			move(staging.resolve(staged), this.targets.placeOf(name), reserve);
 			if (Objects.requireNonNull(this.record.changes.get(name)).isMove()) {
 				// A rename onto another link to the same file does nothing.
 				Files.deleteIfExists(staging.resolve(staged));

@@ -93,13 +93,12 @@ public record PublicationCheck(TargetPaths targets, MountCheck mounts, JournalRe
 
 	/** Returns the innermost folder on the way to a file that will be there for it. */
 	private Path checkWrite(String name, Path nearest) throws IOException {
-		// The system refuses an overlong name only in a folder that exists.
 		Path target = this.targets.root().resolve(name);
 		boolean blocked = FileTrees.leadsToFile(nearest);
-		if (blocked || !nearest.equals(target.getParent())) {
-			for (Path part : nearest.relativize(target)) {
-				requireValid(name, this.staging.resolve(part));
-			}
+		// The system refuses an overlong name only in a folder that exists, and the
+		// nearest may go at any moment.
+		for (Path part : nearest.relativize(target)) {
+			requireValid(name, this.staging.resolve(part));
 		}
 		for (String folder : JournalRecord.foldersOf(name)) {
 			FileChange change = this.record.changes.get(folder);

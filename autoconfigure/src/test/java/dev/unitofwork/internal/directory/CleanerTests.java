@@ -6,17 +6,21 @@ import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermission;
 import java.time.Duration;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.Stream;
 
+import dev.unitofwork.AfterCommitException;
 import dev.unitofwork.OutcomeUnknownException;
+import dev.unitofwork.UnitRolledBackException;
 import dev.unitofwork.internal.disk.ProcessFolder;
 import dev.unitofwork.internal.journal.TargetPaths;
 import dev.unitofwork.internal.support.Housekeeper;
 import dev.unitofwork.testing.Jvm;
 import dev.unitofwork.testing.Shell;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 import org.springframework.util.FileSystemUtils;
 
@@ -111,6 +115,38 @@ class CleanerTests extends DirectoryFixture {
 			}
 		}
 
+	}
+
+	@Test
+	void anImpossibleNameIsRefusedAlthoughItsFolderGoesDuringTheCheck() throws IOException {
+		Instance instance = start();
+		Path folder = Files.createDirectory(this.root.resolve("d"));
+		String overlong = "d/" + "x".repeat(300);
+		assertThatExceptionOfType(UnitRolledBackException.class).isThrownBy(() -> instance.units.run((unit) -> {
+			instance.put("d/fine", "new");
+			instance.store.write(overlong, new byte[1]);
+			instance.files.reads = (operation) -> {
+				if (operation.endsWith(overlong)) {
+					Files.deleteIfExists(folder);
+				}
+			};
+		})).withStackTraceContaining("cannot be a file here");
+		assertSettled(instance, Map.of("a", "old"));
+	}
+
+	@Test
+	void aFolderThatBecomesALinkDuringThePublicationTakesNoFurtherFiles(@TempDir Path outside) throws IOException {
+		Instance instance = start();
+		Path folder = Files.createDirectory(this.root.resolve("d"));
+		instance.files.hook = (operation) -> {
+			if (operation.matches("move .*/d/1")) {
+				Files.createSymbolicLink(folder, Files.move(folder, outside.resolve("d")));
+			}
+		};
+		assertThatExceptionOfType(AfterCommitException.class).isThrownBy(
+				() -> instance.units.run((unit) -> List.of("d/1", "d/2").forEach((name) -> instance.put(name, "new"))))
+			.withStackTraceContaining("through a link");
+		assertThat(outside.resolve("d/2")).doesNotExist();
 	}
 
 }
