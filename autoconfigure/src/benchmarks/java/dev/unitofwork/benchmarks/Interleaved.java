@@ -19,6 +19,8 @@ record Interleaved(int seconds, int batch) {
 
 	private static final int BLOCKS = 9;
 
+	private static final double TOLERANCE = 0.02;
+
 	private static final int[] ORDERS = { 0, 1, 2, 1, 2, 0, 2, 0, 1, 2, 1, 0, 1, 0, 2, 0, 2, 1 };
 
 	void compare(String title, Action own, Action peer, Action control) throws Exception {
@@ -31,6 +33,9 @@ record Interleaved(int seconds, int batch) {
 		System.out.printf(Locale.ROOT, "%s: %,.0f / %,.0f ns: %s, control %s%n", title,
 				Turns.median(blocks.stream().mapToDouble((block) -> block[0])),
 				Turns.median(blocks.stream().mapToDouble((block) -> block[1])), ratio(blocks, 0), ratio(blocks, 2));
+		if (Math.abs(Turns.median(blocks.stream().mapToDouble((block) -> block[2] / block[1])) - 1) > TOLERANCE) {
+			throw new Uneven();
+		}
 	}
 
 	/**
@@ -58,6 +63,13 @@ record Interleaved(int seconds, int batch) {
 	private static String ratio(List<double[]> blocks, int side) {
 		double[] ratios = blocks.stream().mapToDouble((block) -> block[side] / block[1]).sorted().toArray();
 		return String.format(Locale.ROOT, "%.3f (%.3f to %.3f)", ratios[BLOCKS / 2], ratios[0], ratios[BLOCKS - 1]);
+	}
+
+	/** The control is too far from 1 for the result to count. */
+	static final class Uneven extends Exception {
+
+		private static final long serialVersionUID = 1L;
+
 	}
 
 }
