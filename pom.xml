@@ -182,7 +182,7 @@
 				<configuration>
 					<redirectTestOutputToFile>true</redirectTestOutputToFile>
 					<!-- Many tests wait, and each fork has servers of its own. -->
-					<forkCount>3</forkCount>
+					<forkCount>2</forkCount>
 					<!-- These JVMs are short-lived, and page faults are dear on a virtual machine. -->
 					<argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:+IgnoreUnrecognizedVMOptions -XX:+UseTransparentHugePages</argLine>
 					<systemPropertyVariables>

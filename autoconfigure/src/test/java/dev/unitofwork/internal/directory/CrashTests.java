@@ -28,6 +28,7 @@ import dev.unitofwork.testing.Steps;
 import dev.unitofwork.testing.Threads;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -78,9 +79,20 @@ class CrashTests {
 	}
 
 	@ParameterizedTest
-	@CsvSource({ "JDBC,before commit", "JDBC,after commit", "MARIADB,before commit", "MARIADB,after commit",
-			"MYSQL,before commit", "MYSQL,after commit", "H2,before commit", "H2,after commit" })
-	void recoveryIsHaltedAtEveryStep(String database, String crash) {
+	@ValueSource(strings = { "before commit", "after commit" })
+	void recoveryIsHaltedAtEveryStep(String crash) {
+		haltRecovery("JDBC", crash);
+	}
+
+	@ParameterizedTest
+	@CsvSource({ "MARIADB,before commit", "MARIADB,after commit", "MYSQL,before commit", "MYSQL,after commit",
+			"H2,before commit", "H2,after commit" })
+	@EnabledIfSystemProperty(named = "crashes", matches = "all")
+	void recoveryIsHaltedAtEveryStepOnOtherDatabases(String database, String crash) {
+		haltRecovery(database, crash);
+	}
+
+	private void haltRecovery(String database, String crash) {
 		Halts<Site> halts = halts(database, crash.equals("after commit") ? 30 : 38);
 		assertThat(halts.atEveryStep(() -> halts.reset().at("commit", crash), "recover",
 				(site, number, step) -> site.expect(crash, step)))

@@ -27,9 +27,11 @@ import dev.unitofwork.testing.Jvm;
 import dev.unitofwork.testing.Postgres;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 import org.springframework.jdbc.core.JdbcTemplate;
 import org.springframework.jdbc.datasource.SingleConnectionDataSource;
@@ -48,8 +50,19 @@ class ActionCrashTests {
 	Path folder;
 
 	@ParameterizedTest
-	@CsvSource({ "JDBC,unit", "JDBC,worker", "MARIADB,unit", "MARIADB,worker", "H2,unit", "H2,worker" })
-	void itIsHaltedAtEveryStep(Db.Kind kind, String part) {
+	@ValueSource(strings = { "unit", "worker" })
+	void itIsHaltedAtEveryStep(String part) {
+		halt(Db.Kind.JDBC, part);
+	}
+
+	@ParameterizedTest
+	@CsvSource({ "MARIADB,unit", "MARIADB,worker", "H2,unit", "H2,worker" })
+	@EnabledIfSystemProperty(named = "crashes", matches = "all")
+	void itIsHaltedAtEveryStepOnOtherDatabases(Db.Kind kind, String part) {
+		halt(kind, part);
+	}
+
+	private void halt(Db.Kind kind, String part) {
 		Set<String> seen = ConcurrentHashMap.newKeySet();
 		Halts<Site> halts = new Halts<>(Child.class, 12, (index) -> new Site(kind));
 		assertThat(halts.atEveryStep(part, (site, number, step) -> site.restart(number, seen))).hasSizeGreaterThan(10);
