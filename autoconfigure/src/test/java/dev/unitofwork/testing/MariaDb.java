@@ -90,6 +90,8 @@ public final class MariaDb {
 				program(name).orElseThrow(() -> new IllegalStateException(name + " is not installed")).toString(),
 				"--no-defaults", "--datadir=" + home.resolve("data"), "--user=" + System.getProperty("user.name"),
 				"--innodb-log-file-size=8M"));
+		// A server that starts deletes all temporary tables there, even another server's.
+		command.add("--tmpdir=" + home);
 		command.addAll(List.of(options));
 		return new ProcessBuilder(command).redirectErrorStream(true)
 			.redirectOutput(home.resolve("log").toFile())
