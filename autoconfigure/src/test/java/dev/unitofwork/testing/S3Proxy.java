@@ -5,8 +5,10 @@ import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
 import java.net.URI;
+import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -97,7 +99,12 @@ public final class S3Proxy {
 				"-f", PROJECT, "dependency:build-classpath", "-Dmdep.outputFile=" + classPath));
 		Optional.ofNullable(System.getProperty("maven.repo.local"))
 			.ifPresent((repository) -> find.add("-Dmaven.repo.local=" + repository));
-		Shell.run(find.toArray());
+		// The forks take turns, as Maven may fail if two download the same file.
+		Path lock = Files.createDirectories(Path.of("target")).resolve("s3proxy.lock");
+		try (FileChannel turn = FileChannel.open(lock, StandardOpenOption.CREATE, StandardOpenOption.WRITE)) {
+			turn.lock();
+			Shell.run(find.toArray());
+		}
 		int port;
 		try (ServerSocket socket = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
 			port = socket.getLocalPort();
