@@ -2,7 +2,6 @@ package dev.unitofwork.testing;
 
 import java.lang.System.Logger.Level;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.List;
 import java.util.ResourceBundle;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -34,7 +33,7 @@ public final class Core implements AfterEachCallback {
 
 	public final AtomicLong nanos = new AtomicLong();
 
-	public final List<String> events = Collections.synchronizedList(new ArrayList<>());
+	public final List<String> events = new CopyOnWriteArrayList<>();
 
 	public final Lines log = new Lines();
 
