@@ -61,7 +61,7 @@ record CommitProtocol(TargetPaths targets, MountCheck mounts, DiskReserve reserv
 			unit.decideBy(() -> this.journal.markCommitted(id));
 		}
 		// After the insert, these also find out if someone took this process for dead.
-		new PublicationCheck(this.targets.forOnePass(), this.mounts, record, folder).run();
+		new PublicationCheck(this.targets, this.mounts, record, folder).run();
 		this.syncs.sync(folder);
 		background.await();
 		this.journal.requirePresent(id);

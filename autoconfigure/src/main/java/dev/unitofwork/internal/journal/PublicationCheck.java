@@ -29,13 +29,16 @@ import dev.unitofwork.internal.support.Text;
 public record PublicationCheck(TargetPaths targets, MountCheck mounts, JournalRecord record, Path staging) {
 
 	public void run() throws IOException {
+		Set<Path> resolved = new HashSet<>();
 		Set<Path> checked = new HashSet<>();
 		for (Map.Entry<String, FileChange> entry : this.record.changes.entrySet()) {
 			String name = entry.getKey();
 			FileChange change = entry.getValue();
 			Path target = this.targets.root().resolve(name);
 			BasicFileAttributes present = FileTrees.attributes(target);
-			if (!this.targets.nameOf(name, present != null && present.isSymbolicLink()).equals(name)) {
+			boolean link = present != null && present.isSymbolicLink();
+			// One file shows where its folder leads.
+			if ((resolved.add(target.getParent()) || link) && !this.targets.nameOf(name, link).equals(name)) {
 				throw new FileSystemException(name, null, "a link has come into its path");
 			}
 			if (present != null && present.isDirectory()) {
@@ -49,7 +52,7 @@ public record PublicationCheck(TargetPaths targets, MountCheck mounts, JournalRe
 					throw new NoSuchFileException(staged.toString(), name,
 							"the staged content was deleted by someone else");
 				}
-				folder = checkWrite(name, folder);
+				folder = checkWrite(name, folder, present == null);
 				if (present != null && !change.isMove() && FileTrees.isPosix(target) && FileTrees.leadsToFile(target)) {
 					copyPermissions(target, staged);
 				}
@@ -92,14 +95,8 @@ public record PublicationCheck(TargetPaths targets, MountCheck mounts, JournalRe
 	}
 
 	/** Returns the innermost folder on the way to a file that will be there for it. */
-	private Path checkWrite(String name, Path nearest) throws IOException {
-		Path target = this.targets.root().resolve(name);
-		boolean blocked = FileTrees.leadsToFile(nearest);
-		// The system refuses an overlong name only in a folder that exists, and the
-		// nearest may go at any moment.
-		for (Path part : nearest.relativize(target)) {
-			requireValid(name, this.staging.resolve(part));
-		}
+	private Path checkWrite(String name, Path nearest, boolean isNew) throws IOException {
+		boolean blocked = isNew && FileTrees.leadsToFile(nearest);
 		for (String folder : JournalRecord.foldersOf(name)) {
 			FileChange change = this.record.changes.get(folder);
 			if ((change != null) ? !change.isDelete()
@@ -108,10 +105,19 @@ public record PublicationCheck(TargetPaths targets, MountCheck mounts, JournalRe
 						"needs " + Text.quote(folder) + " to be a folder, but that is a file");
 			}
 		}
-		if (blocked) {
-			return this.targets.existingFolderOf(nearest); // which this commit deletes
+		if (isNew) {
+			Path target = this.targets.root().resolve(name);
+			// The system refuses an overlong name only in a folder that exists, and the
+			// nearest may go at any moment.
+			for (Path part : nearest.relativize(target)) {
+				requireValid(name, this.staging.resolve(part));
+			}
+			if (blocked) {
+				return this.targets.existingFolderOf(nearest); // which this commit
+																// deletes
+			}
+			requireValid(name, target);
 		}
-		requireValid(name, target);
 		return nearest;
 	}
 

@@ -4,47 +4,20 @@ import java.io.IOException;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
-import java.util.HashMap;
-import java.util.Map;
 import java.util.Objects;
 
 import dev.unitofwork.internal.disk.FileTrees;
 import dev.unitofwork.internal.disk.RelativePaths;
 import dev.unitofwork.internal.support.Text;
-import org.jspecify.annotations.Nullable;
 
 /**
  * The committed files of a directory: which paths are allowed, and where they lead.
+ *
+ * @param root the directory's real path
  */
-public final class TargetPaths {
+public record TargetPaths(Path root) {
 
 	public static final String WORK = ".unitofwork";
-
-	private final Path root;
-
-	/** The real paths of the folders that were found, if those are kept. */
-	private final @Nullable Map<Path, Path> found;
-
-	/**
-	 * @param root the directory's real path
-	 */
-	public TargetPaths(Path root) {
-		this(root, null);
-	}
-
-	private TargetPaths(Path root, @Nullable Map<Path, Path> found) {
-		this.root = root;
-		this.found = found;
-	}
-
-	public Path root() {
-		return this.root;
-	}
-
-	/** Returns the same for one pass over many files, which looks up each folder once. */
-	public TargetPaths forOnePass() {
-		return new TargetPaths(this.root, new HashMap<>());
-	}
 
 	/** Returns a path's one name in the journal, with linked folders resolved. */
 	public String nameOf(String path) throws IOException {
@@ -77,7 +50,7 @@ public final class TargetPaths {
 			if (link) {
 				requireInside(path, file.toRealPath());
 			}
-			return requireInside(path, realPathOf(folder).resolve(folder.relativize(file)));
+			return requireInside(path, folder.toRealPath().resolve(folder.relativize(file)));
 		}
 		catch (NoSuchFileException ex) {
 			if (link || FileTrees.is(folder, BasicFileAttributes::isSymbolicLink) || folder.equals(this.root)) {
@@ -85,15 +58,6 @@ public final class TargetPaths {
 			}
 			return nameOf(path, followLast); // someone's delete took the folder with it
 		}
-	}
-
-	private Path realPathOf(Path folder) throws IOException {
-		Path real = (this.found != null) ? this.found.get(folder) : null;
-		real = (real != null) ? real : folder.toRealPath();
-		if (this.found != null) {
-			this.found.put(folder, real);
-		}
-		return real;
 	}
 
 	private String requireInside(String path, Path real) {
@@ -109,8 +73,7 @@ public final class TargetPaths {
 
 	Path existingFolderOf(Path file) throws IOException {
 		Path folder = Objects.requireNonNull(file.getParent());
-		boolean known = folder.equals(this.root) || (this.found != null && this.found.containsKey(folder));
-		return (known || FileTrees.exists(folder)) ? folder : existingFolderOf(folder);
+		return (folder.equals(this.root) || FileTrees.exists(folder)) ? folder : existingFolderOf(folder);
 	}
 
 }
