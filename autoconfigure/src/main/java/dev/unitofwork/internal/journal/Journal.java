@@ -83,7 +83,7 @@ public final class Journal {
 	/** Returns a record for which a test finds a path, among the wanted ones. */
 	public Optional<Conflict> glance(Function<JournalRecord, Optional<String>> test, Predicate<String> wanted)
 			throws IOException {
-		Set<String> ids = list();
+		Set<String> ids = list(1);
 		ids.removeIf(wanted.negate());
 		return find(test, ids);
 	}
@@ -128,18 +128,18 @@ public final class Journal {
 	 * that happens only once.
 	 */
 	public Set<String> ids() throws IOException {
-		Set<String> ids = list();
-		ids.addAll(list());
-		return ids;
+		return list(2);
 	}
 
-	private Set<String> list() throws IOException {
+	private Set<String> list(int passes) throws IOException {
 		// Taken first, as a listing need not show a record that is claimed meanwhile.
 		List<String> earlier = List.copyOf(this.known.keySet());
 		Set<String> ids = new HashSet<>();
-		for (String name : FileTrees.names(this.folder)) {
-			if (name.endsWith(PREPARED) || name.endsWith(COMMITTED)) {
-				ids.add(name.substring(0, name.lastIndexOf('.')));
+		for (int pass = 0; pass < passes; pass++) {
+			for (String name : FileTrees.names(this.folder)) {
+				if (name.endsWith(PREPARED) || name.endsWith(COMMITTED)) {
+					ids.add(name.substring(0, name.lastIndexOf('.')));
+				}
 			}
 		}
 		earlier.stream().filter((id) -> !ids.contains(id)).forEach(this.known::remove);
