@@ -64,6 +64,29 @@ class Entry<T extends @Nullable Object> implements Handle<T> {
 		this.origin = owner.monitor.captureOrigin(name);
 	}
 
+	/** Runs the user's acquire. The entry that it returns is in no list yet. */
+	static <T extends @Nullable Object> Entry<T> acquire(Registry owner, Resource<T> resource) {
+		try {
+			return new Entry<>(owner, resource.name(), resource, resource.acquire(), HandleState.OPEN);
+		}
+		catch (RuntimeException ex) {
+			throw ex;
+		}
+		catch (Exception ex) {
+			if (ex instanceof InterruptedException) {
+				Thread.currentThread().interrupt();
+			}
+			throw new ResourceException(
+					"Could not open " + Text.quote(resource.name()) + " for " + owner.describe() + ": " + ex, ex);
+		}
+	}
+
+	/** Releases a value that its owner has refused, and returns the refusal. */
+	final IllegalStateException discard(IllegalStateException refusal) {
+		release(new Outcome(Outcome.Status.NONE, refusal), refusal::addSuppressed);
+		return refusal;
+	}
+
 	@Override
 	public long id() {
 		return locked((entry) -> entry.owner.entries.identify(entry, entry.owner.monitor.ids()));

@@ -36,7 +36,7 @@ final class LazyEntry<T extends @Nullable Object> extends Entry<T> {
 			this.lock.acquireAlone(this.name, () -> {
 				Resource<T> recipe = unread();
 				if (recipe != null) {
-					fill(this.owner.acquire(recipe));
+					fill(acquire(this.owner, recipe));
 				}
 				return this;
 			});
@@ -70,7 +70,7 @@ final class LazyEntry<T extends @Nullable Object> extends Entry<T> {
 			});
 		}
 		catch (AlreadyClosedException ex) {
-			throw Registry.discard(acquired, ex);
+			throw acquired.discard(ex);
 		}
 	}
 

@@ -14,7 +14,6 @@ import dev.unitofwork.Handle;
 import dev.unitofwork.ManualRegistry;
 import dev.unitofwork.Outcome;
 import dev.unitofwork.Resource;
-import dev.unitofwork.ResourceException;
 import dev.unitofwork.internal.support.Failures;
 import dev.unitofwork.internal.support.Text;
 import org.jspecify.annotations.Nullable;
@@ -172,24 +171,7 @@ public final class Registry implements DisposalRegistry {
 		synchronized (this.entries.guard) {
 			requireRoom(resource.name());
 		}
-		return add(acquire(resource));
-	}
-
-	/** Runs the user's acquire. The entry that it returns is in no list yet. */
-	<T extends @Nullable Object> Entry<T> acquire(Resource<T> resource) {
-		try {
-			return new Entry<>(this, resource.name(), resource, resource.acquire(), HandleState.OPEN);
-		}
-		catch (RuntimeException ex) {
-			throw ex;
-		}
-		catch (Exception ex) {
-			if (ex instanceof InterruptedException) {
-				Thread.currentThread().interrupt();
-			}
-			throw new ResourceException(
-					"Could not open " + Text.quote(resource.name()) + " for " + describe() + ": " + ex, ex);
-		}
+		return add(Entry.acquire(this, resource));
 	}
 
 	/** Takes an entry whose value is open, or releases that value and throws. */
@@ -204,13 +186,8 @@ public final class Registry implements DisposalRegistry {
 			return entry;
 		}
 		catch (IllegalStateException ex) {
-			throw discard(entry, ex);
+			throw entry.discard(ex);
 		}
-	}
-
-	static IllegalStateException discard(Entry<?> entry, IllegalStateException refusal) {
-		entry.release(new Outcome(Outcome.Status.NONE, refusal), refusal::addSuppressed);
-		return refusal;
 	}
 
 	/** The second half of a move: the caller holds the old owner's monitor. */
