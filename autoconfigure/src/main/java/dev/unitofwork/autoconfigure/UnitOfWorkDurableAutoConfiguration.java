@@ -49,7 +49,7 @@ public final class UnitOfWorkDurableAutoConfiguration {
 	/** Returns the coordinates of what keeps actions from running. */
 	static String missing(ResourceLoader resources) {
 		return ClassUtils.isPresent(SCHEDULER, resources.getClassLoader())
-				? "org.springframework.boot:spring-boot-starter-jdbc" : UnavailableActions.SCHEDULER;
+				? "org.springframework.boot:spring-boot-starter-jdbc" : UnavailableActions.SCHEDULER_ARTIFACT;
 	}
 
 	@Configuration(proxyBeanMethods = false)

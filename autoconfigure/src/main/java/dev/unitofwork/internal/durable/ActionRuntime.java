@@ -106,7 +106,7 @@ public final class ActionRuntime implements SmartLifecycle, ApplicationListener<
 			startWorkers();
 		}
 		catch (LinkageError ex) {
-			throw new IllegalStateException("Durable actions need " + UnavailableActions.SCHEDULER
+			throw new IllegalStateException("Durable actions need " + UnavailableActions.SCHEDULER_ARTIFACT
 					+ ", and the version on the class path does not fit", ex);
 		}
 		catch (SQLException ex) {

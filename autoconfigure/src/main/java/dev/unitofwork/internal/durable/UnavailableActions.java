@@ -14,7 +14,7 @@ import org.springframework.util.backoff.BackOff;
  */
 public record UnavailableActions(String missing) implements DurableActions {
 
-	public static final String SCHEDULER = "com.github.kagkarlsson:db-scheduler:16.12.0";
+	public static final String SCHEDULER_ARTIFACT = "com.github.kagkarlsson:db-scheduler:16.12.0";
 
 	@Override
 	public <T> DurableAction<T> define(String name, Class<T> payload, Handler<T> handler) {
