@@ -5,7 +5,6 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.ToLongFunction;
 
-import dev.unitofwork.internal.support.Failures;
 import dev.unitofwork.internal.support.Futures;
 import dev.unitofwork.internal.support.Housekeeper;
 import io.micrometer.core.instrument.Gauge;
@@ -52,9 +51,15 @@ public final class ActionMetrics implements MeterBinder {
 
 	private double read(ToLongFunction<ActionInventory.Counts> figure) {
 		Look look = look();
-		Failures.attempt(() -> Futures.endsWithin(look.counts, look.began + PATIENCE.toNanos() - System.nanoTime()));
-		return (look.counts.isDone() && !look.counts.isCompletedExceptionally())
-				? (double) figure.applyAsLong(Futures.join(look.counts)) : Double.NaN;
+		try {
+			boolean ended = Futures.endsWithin(look.counts, look.began + PATIENCE.toNanos() - System.nanoTime());
+			return (ended && !look.counts.isCompletedExceptionally())
+					? (double) figure.applyAsLong(Futures.join(look.counts)) : Double.NaN;
+		}
+		catch (InterruptedException ex) {
+			Thread.currentThread().interrupt();
+			return Double.NaN;
+		}
 	}
 
 	private synchronized Look look() {
