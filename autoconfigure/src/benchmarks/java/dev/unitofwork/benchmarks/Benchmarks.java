@@ -2,6 +2,7 @@ package dev.unitofwork.benchmarks;
 
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -46,13 +47,18 @@ public final class Benchmarks {
 	public static void main(String[] args) throws Exception {
 		List<String> names = (args.length > 0) ? List.of(args) : List.copyOf(cases().keySet());
 		Assert.isTrue(cases().keySet().containsAll(names), () -> "The cases are " + cases().keySet());
+		List<String> uneven = new ArrayList<>();
 		for (String name : names) {
 			int exitCode = UNEVEN;
 			for (int attempt = 0; attempt < ATTEMPTS && exitCode == UNEVEN; attempt++) {
 				exitCode = fork(name);
 			}
 			Assert.state(exitCode == 0 || exitCode == UNEVEN, name + " failed");
+			if (exitCode == UNEVEN) {
+				uneven.add(name);
+			}
 		}
+		Assert.state(uneven.isEmpty(), () -> "The machine was too unsteady to measure " + uneven);
 	}
 
 	private static int fork(String name) throws IOException, InterruptedException {

@@ -95,8 +95,7 @@ public final class Forks {
 	}
 
 	private static double median(List<List<RunResult>> rounds, ToDoubleFunction<List<RunResult>> figure) {
-		double[] sorted = rounds.stream().mapToDouble(figure).sorted().toArray();
-		return (sorted[sorted.length / 2] + sorted[(sorted.length - 1) / 2]) / 2;
+		return Turns.median(rounds.stream().mapToDouble(figure));
 	}
 
 	private static double time(RunResult result) {

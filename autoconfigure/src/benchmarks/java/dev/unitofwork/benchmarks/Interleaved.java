@@ -30,10 +30,12 @@ record Interleaved(int seconds, int batch) {
 		while (blocks.size() < BLOCKS) {
 			blocks.add(block(sides, (double) this.seconds / BLOCKS));
 		}
+		double[] controls = ratios(blocks, 2);
 		System.out.printf(Locale.ROOT, "%s: %,.0f / %,.0f ns: %s, control %s%n", title,
 				Turns.median(blocks.stream().mapToDouble((block) -> block[0])),
-				Turns.median(blocks.stream().mapToDouble((block) -> block[1])), ratio(blocks, 0), ratio(blocks, 2));
-		if (Math.abs(Turns.median(blocks.stream().mapToDouble((block) -> block[2] / block[1])) - 1) > TOLERANCE) {
+				Turns.median(blocks.stream().mapToDouble((block) -> block[1])), describe(ratios(blocks, 0)),
+				describe(controls));
+		if (Math.abs(controls[BLOCKS / 2] - 1) > TOLERANCE) {
 			throw new Uneven();
 		}
 	}
@@ -60,8 +62,11 @@ record Interleaved(int seconds, int batch) {
 		return Arrays.stream(nanos).mapToDouble((sum) -> sum / count).toArray();
 	}
 
-	private static String ratio(List<double[]> blocks, int side) {
-		double[] ratios = blocks.stream().mapToDouble((block) -> block[side] / block[1]).sorted().toArray();
+	private static double[] ratios(List<double[]> blocks, int side) {
+		return blocks.stream().mapToDouble((block) -> block[side] / block[1]).sorted().toArray();
+	}
+
+	private static String describe(double[] ratios) {
 		return String.format(Locale.ROOT, "%.3f (%.3f to %.3f)", ratios[BLOCKS / 2], ratios[0], ratios[BLOCKS - 1]);
 	}
 

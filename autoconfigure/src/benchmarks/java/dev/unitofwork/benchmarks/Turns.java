@@ -33,7 +33,7 @@ final class Turns {
 
 	static double median(DoubleStream values) {
 		double[] sorted = values.sorted().toArray();
-		return sorted[sorted.length / 2];
+		return (sorted[sorted.length / 2] + sorted[(sorted.length - 1) / 2]) / 2;
 	}
 
 }
