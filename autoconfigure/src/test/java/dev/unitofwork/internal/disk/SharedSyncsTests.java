@@ -83,6 +83,17 @@ class SharedSyncsTests {
 	}
 
 	@Test
+	void aSyncThatThrowsAnErrorHoldsUpNoLaterOne() {
+		Error error = new OutOfMemoryError();
+		assertThatThrownBy(() -> this.syncs.share(FOLDER, () -> {
+			throw error;
+		})).isSameAs(error);
+		AtomicInteger count = new AtomicInteger();
+		Threads.start(() -> this.syncs.share(FOLDER, count::incrementAndGet)).join();
+		assertThat(count).hasValue(1);
+	}
+
+	@Test
 	void oneWhoComesDuringASyncThatFailsFailsToo() {
 		CountDownLatch running = new CountDownLatch(1);
 		List<Thread> waiter = new CopyOnWriteArrayList<>();
