@@ -21,6 +21,8 @@ import dev.unitofwork.testing.Jvm;
 import dev.unitofwork.testing.Shell;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 import org.springframework.util.FileSystemUtils;
 
@@ -132,6 +134,21 @@ class CleanerTests extends DirectoryFixture {
 			};
 		})).withStackTraceContaining("cannot be a file here");
 		assertSettled(instance, Map.of("a", "old"));
+	}
+
+	@ParameterizedTest
+	@ValueSource(strings = { "d", "d/2" })
+	void aLinkThatComesIntoAnyPathBeforeTheCommitRollsItBack(String place) throws IOException {
+		Instance instance = start();
+		Path other = Files.createDirectory(this.root.resolve("other"));
+		Files.createDirectory(this.root.resolve("d"));
+		assertThatExceptionOfType(UnitRolledBackException.class).isThrownBy(() -> instance.units.run((unit) -> {
+			List.of("b", "d/1", "d/2/1", "d/2/2").forEach((name) -> instance.put(name, "new"));
+			Files.deleteIfExists(this.root.resolve(place));
+			Files.createSymbolicLink(this.root.resolve(place), other);
+		})).withStackTraceContaining("a link has come into its path");
+		assertThat(other).isEmptyDirectory();
+		assertThat(this.root.resolve("b")).doesNotExist();
 	}
 
 	@Test
