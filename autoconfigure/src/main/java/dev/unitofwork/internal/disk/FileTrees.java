@@ -109,7 +109,9 @@ public final class FileTrees {
 	private static boolean cannotExist(Path path) throws IOException {
 		Path parent = path.getParent();
 		BasicFileAttributes folder = (parent != null) ? attributes(parent) : null;
-		if (parent == null || folder == null || folder.isRegularFile()) {
+		// Listing a named pipe would wait for its writer.
+		if (parent == null || folder == null
+				|| !(folder.isDirectory() || (folder.isSymbolicLink() && isFolder(parent.toRealPath())))) {
 			return parent != null;
 		}
 		String name = RelativePaths.fold(path.getFileName().toString());

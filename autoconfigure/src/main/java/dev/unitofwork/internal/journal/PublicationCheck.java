@@ -2,6 +2,7 @@ package dev.unitofwork.internal.journal;
 
 import java.io.IOException;
 import java.nio.channels.FileChannel;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.AccessMode;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
@@ -112,13 +113,16 @@ public record PublicationCheck(TargetPaths targets, MountCheck mounts, JournalRe
 			for (Path part : nearest.relativize(target)) {
 				requireValid(name, this.staging.resolve(part));
 			}
-			if (blocked) {
-				return this.targets.existingFolderOf(nearest); // which this commit
-																// deletes
-			}
-			requireValid(name, target);
+			requireValid(name, blocked ? asLongAs(name) : target);
 		}
-		return nearest;
+		// This commit deletes the file that blocks the way.
+		return blocked ? this.targets.existingFolderOf(nearest) : nearest;
+	}
+
+	/** Returns a path of dots, which can fail for nothing but its length. */
+	private Path asLongAs(String name) {
+		int length = name.getBytes(StandardCharsets.UTF_8).length;
+		return this.targets.root().resolve("./".repeat((length - 1) / 2) + ((length % 2 == 0) ? ".." : "."));
 	}
 
 	private static void requireValid(String name, Path probe) throws IOException {

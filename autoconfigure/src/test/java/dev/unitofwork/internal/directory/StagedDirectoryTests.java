@@ -26,10 +26,14 @@ import dev.unitofwork.file.StagedDirectory;
 import dev.unitofwork.internal.disk.FileTrees;
 import dev.unitofwork.testing.Db;
 import dev.unitofwork.testing.Items;
+import dev.unitofwork.testing.Shell;
 import dev.unitofwork.testing.Threads;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.condition.EnabledOnOs;
+import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.AfterParameterizedClassInvocation;
 import org.junit.jupiter.params.BeforeParameterizedClassInvocation;
@@ -266,6 +270,43 @@ class StagedDirectoryTests {
 			names.forEach((name) -> write(name, "new"));
 		})).withCauseInstanceOf(IOException.class);
 		assertUnchanged();
+	}
+
+	@ParameterizedTest
+	@ValueSource(ints = { 4094, 4095, 4096, 4097 })
+	@EnabledOnOs(OS.LINUX)
+	void aPathThatReplacesAFileMayBeAsLongAsAnyOther(int length) throws IOException {
+		String folders = "folder/old/" + ("y".repeat(99) + "/").repeat(39);
+		String name = folders + "z".repeat(length - (this.root.toRealPath() + "/" + folders).length());
+		Throwable failure = catchThrowable(() -> db.units.run((unit) -> {
+			this.store.delete("folder/old");
+			write(name, "new");
+		}));
+		if (length < 4096) {
+			assertThat(failure).isNull();
+			assertThat(Instance.published(this.root)).isEqualTo(Map.of(name, "new"));
+		}
+		else {
+			assertThat(failure).isInstanceOf(UnitRolledBackException.class)
+				.hasStackTraceContaining("cannot be a file here");
+			assertUnchanged();
+		}
+	}
+
+	@ParameterizedTest
+	@ValueSource(strings = { "pipe", "link" })
+	@Timeout(value = 20, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
+	void aNamedPipeInPlaceOfAFolderIsNeverOpened(String folder) throws IOException {
+		Shell.run("mkfifo", this.root.resolve("pipe"));
+		Files.createSymbolicLink(this.root.resolve("link"), Path.of("pipe"));
+		assertThat(this.store.exists(folder)).isFalse();
+		assertThat(this.store.exists(folder + "/file")).isFalse();
+		assertThat(this.store.list(folder)).isEmpty();
+		assertThat(this.store.list("")).hasSize(1);
+		db.units.run((unit) -> this.store.delete(folder + "/file"));
+		assertThatExceptionOfType(UnitRolledBackException.class)
+			.isThrownBy(() -> db.units.run((unit) -> write(folder + "/file", "new")))
+			.withStackTraceContaining("cannot be a file here");
 	}
 
 	@Test
