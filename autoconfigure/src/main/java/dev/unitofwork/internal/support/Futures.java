@@ -45,7 +45,7 @@ public final class Futures {
 
 	/** Waits for a limited time, and returns whether it has ended in any way. */
 	public static boolean endsWithin(CompletableFuture<?> future, long nanos) throws InterruptedException {
-		return endOf(future).poll(nanos, TimeUnit.NANOSECONDS) != null;
+		return future.isDone() || (nanos > 0 && endOf(future).poll(nanos, TimeUnit.NANOSECONDS) != null);
 	}
 
 	/** Unlike a latch, a queue lets that pool start a spare worker. */
