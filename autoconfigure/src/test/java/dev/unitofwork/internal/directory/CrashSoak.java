@@ -2,6 +2,7 @@ package dev.unitofwork.internal.directory;
 
 import java.io.File;
 import java.io.IOException;
+import java.net.URI;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -41,6 +42,7 @@ import org.springframework.boot.jdbc.autoconfigure.DataSourceAutoConfiguration;
 import org.springframework.boot.jdbc.autoconfigure.DataSourceTransactionManagerAutoConfiguration;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.jdbc.core.JdbcTemplate;
+import org.springframework.util.FileSystemUtils;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -158,11 +160,24 @@ class CrashSoak {
 			this.instances[index].close();
 		}
 		List<String> options = (index == 0 || this.otherRelease.isEmpty()) ? List.of()
-				: List.of("-cp", this.otherRelease + File.pathSeparator + System.getProperty("java.class.path"));
+				: List.of("-cp", otherClassPath());
 		this.instances[index] = Jvm.start(options, Map.of(), Worker.class, "--spring.datasource.url=" + this.url,
 				"--unitofwork.files.root=" + this.root, "--reports=" + this.reports,
 				"--unitofwork.shutdown-timeout=50ms", "--unitofwork.files.recovery-interval=500ms",
 				"--unitofwork.jdbc.initialize-schema=always");
+	}
+
+	/**
+	 * The worker needs some of this release's classes, but none of its configuration.
+	 */
+	private String otherClassPath() throws IOException {
+		String own = Path.of(URI.create(Units.class.getProtectionDomain().getCodeSource().getLocation().toString()))
+			.toString();
+		Path bare = this.reports.resolve("classes");
+		if (Files.notExists(bare)) {
+			FileSystemUtils.copyRecursively(Path.of(own, "dev"), bare.resolve("dev"));
+		}
+		return System.getProperty("java.class.path").replace(own, this.otherRelease + File.pathSeparator + bare);
 	}
 
 	private static void pass(int millis) {
