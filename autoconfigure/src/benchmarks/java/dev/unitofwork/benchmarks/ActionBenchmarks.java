@@ -81,7 +81,9 @@ final class ActionBenchmarks {
 		long start = System.nanoTime();
 		application.startWorkers();
 		for (int part = 0; part < 4; part++) {
+			long collecting = System.nanoTime();
 			System.gc();
+			start += System.nanoTime() - collecting; // the workers stood still
 			heap.add(ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed() >> 20);
 			handled.acquire(BACKLOG / 4);
 		}
