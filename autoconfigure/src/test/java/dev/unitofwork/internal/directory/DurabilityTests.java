@@ -138,7 +138,7 @@ class DurabilityTests extends DirectoryFixture {
 		instance.files.hook = (operation) -> {
 			if (operation.equals("sync " + this.root) && syncs.incrementAndGet() == 1) {
 				await().until(() -> published().size() == 7
-						&& writers.stream().allMatch((writer) -> writer.getState() != Thread.State.RUNNABLE));
+						&& writers.stream().allMatch((writer) -> writer.getState().name().endsWith("WAITING")));
 			}
 		};
 		IntStream.range(0, 6).mapToObj((n) -> Threads.start(() -> {

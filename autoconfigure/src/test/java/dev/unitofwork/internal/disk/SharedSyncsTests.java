@@ -75,7 +75,7 @@ class SharedSyncsTests {
 				this.syncs.share(FOLDER, sync);
 			}));
 			await().until(() -> callers.size() == all.size()
-					&& callers.stream().allMatch((thread) -> thread.getState() != Thread.State.RUNNABLE));
+					&& callers.stream().allMatch((thread) -> thread.getState().name().endsWith("WAITING")));
 		}
 		release.countDown();
 		assertThat(all).map((caller) -> catchThrowable(caller::join) != null).containsExactly(false, true, false);
