@@ -23,6 +23,7 @@ public abstract class ForwardingRegistry implements DisposalRegistry {
 	}
 
 	/** Creates a unit's registry, which this object's monitor guards. */
+	@SuppressWarnings("this-escape") // only to be locked
 	protected ForwardingRegistry(HandleMonitor monitor, Supplier<String> name, @Nullable Thread endingThread) {
 		this.registry = new Registry(monitor, Lifetime.UNIT, name, endingThread, this);
 	}
