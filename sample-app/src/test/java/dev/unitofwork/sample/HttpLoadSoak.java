@@ -75,7 +75,10 @@ class HttpLoadSoak {
 			assertThat(Client.json(new Client(this.port).get("/actuator/handles")).get("open").asInt()).isZero();
 			assertThat(jdbc.queryForList("SELECT id FROM unitofwork_commit")).isEmpty();
 			try (Stream<Path> tree = Files.walk(data)) {
-				assertThat(tree.filter((path) -> Files.isRegularFile(path) && !path.endsWith("lock"))).isEmpty();
+				// These belong to the running process, not to a request.
+				assertThat(tree.filter(Files::isRegularFile).map((path) -> path.getFileName().toString()))
+					.filteredOn((name) -> !name.equals("lock"))
+					.containsExactlyInAnyOrder("heartbeat", "reserve");
 			}
 			assertThat(footprint()[1]).as("file descriptors").isLessThanOrEqualTo(before[1]);
 		});
