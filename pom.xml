@@ -184,7 +184,8 @@
 					<!-- Many tests wait, and each fork has servers of its own. -->
 					<forkCount>2</forkCount>
 					<!-- These JVMs are short-lived, and page faults are dear on a virtual machine. -->
-					<argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:+IgnoreUnrecognizedVMOptions -XX:+UseTransparentHugePages</argLine>
+					<!-- Tests weigh the heap, so a full collection must leave no dead objects in it. -->
+					<argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:MarkSweepDeadRatio=0 -XX:+IgnoreUnrecognizedVMOptions -XX:+UseTransparentHugePages</argLine>
 					<systemPropertyVariables>
 						<postgres.url>${postgres.url}</postgres.url>
 						<!-- The tests have Maven find S3Proxy's class path. -->
