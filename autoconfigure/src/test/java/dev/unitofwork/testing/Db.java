@@ -196,44 +196,56 @@ public final class Db implements AutoCloseable {
 
 	}
 
-	/** JDBC and JPA run on PostgreSQL. MYSQL is Connector/J, on a MariaDB server. */
+	/**
+	 * JDBC and JPA run on the embedded PostgreSQL. CONNECTOR_J is MySQL's driver on a
+	 * MariaDB server.
+	 */
 	public enum Kind {
 
-		JDBC("postgresql", false), JPA("postgresql", true), H2("h2", false), H2_JPA("h2", true),
-		MARIADB("mariadb", false), MARIADB_JPA("mariadb", true), MYSQL("mysql", false), HSQLDB("hsqldb", false),
-		DERBY("derby", false), SQLITE("sqlite", false);
+		JDBC("postgresql"), JPA("postgresql"), POSTGRES_18("postgresql"), POSTGRES_18_JPA("postgresql"), H2("h2"),
+		H2_JPA("h2"), MARIADB("mariadb"), MARIADB_JPA("mariadb"), CONNECTOR_J("mysql"), MYSQL("mysql"),
+		MYSQL_JPA("mysql"), HSQLDB("hsqldb"), DERBY("derby"), SQLITE("sqlite");
 
 		public final String driver;
 
-		public final boolean jpa;
+		public final boolean jpa = name().endsWith("JPA");
 
-		Kind(String driver, boolean jpa) {
+		Kind(String driver) {
 			this.driver = driver;
-			this.jpa = jpa;
+		}
+
+		/** Returns the shared server, for a kind that runs on an installed one. */
+		public ServerProcess server() {
+			return switch (this) {
+				case POSTGRES_18, POSTGRES_18_JPA -> PostgresServer.shared();
+				case MARIADB, MARIADB_JPA, CONNECTOR_J -> MySqlServer.mariaDb();
+				case MYSQL, MYSQL_JPA -> MySqlServer.mySql();
+				default -> throw new IllegalStateException(this + " is embedded");
+			};
 		}
 
 		public boolean isPostgres() {
 			return this.driver.equals("postgresql");
 		}
 
-		public boolean isMariaDb() {
+		public boolean isMySqlFamily() {
 			return this.driver.equals("mariadb") || this.driver.equals("mysql");
 		}
 
 		/** Creates an empty database, and returns its URL. */
 		public String newDatabase() {
 			String name = UUID.randomUUID().toString();
-			return switch (this.driver) {
-				case "postgresql" -> Postgres.newDatabase();
-				case "h2" -> "jdbc:h2:mem:" + name + ";DB_CLOSE_DELAY=-1";
-				case "hsqldb" -> "jdbc:hsqldb:mem:" + name + ";hsqldb.tx=mvcc";
-				case "derby" -> {
+			return switch (this) {
+				case JDBC, JPA -> Postgres.newDatabase();
+				case H2, H2_JPA -> "jdbc:h2:mem:" + name + ";DB_CLOSE_DELAY=-1";
+				case HSQLDB -> "jdbc:hsqldb:mem:" + name + ";hsqldb.tx=mvcc";
+				case DERBY -> {
 					System.setProperty("derby.stream.error.file", "target/derby.log");
 					System.setProperty("derby.locks.deadlockTimeout", "1");
 					yield "jdbc:derby:memory:" + name + ";create=true";
 				}
-				case "sqlite" -> "jdbc:sqlite:" + Path.of("target", name + ".sqlite").toAbsolutePath();
-				default -> MariaDb.newDatabase(this.driver);
+				case SQLITE -> "jdbc:sqlite:" + Path.of("target", name + ".sqlite").toAbsolutePath();
+				default -> server().url(server().newDatabase()).replaceFirst(":\\w+:", ":" + this.driver + ":");
 			};
 		}
 

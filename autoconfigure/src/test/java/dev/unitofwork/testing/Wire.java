@@ -7,16 +7,19 @@ import java.net.Socket;
 import java.net.URI;
 import java.nio.charset.StandardCharsets;
 import java.util.Locale;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Predicate;
 
 import dev.unitofwork.Action;
 import dev.unitofwork.internal.support.Failures;
 
 /**
- * A loopback relay in front of a database server, which counts round trips and can lose
- * an answer.
+ * A loopback relay in front of a database server, which counts round trips, and can cut a
+ * connection before a message or lose an answer.
  */
 public final class Wire implements AutoCloseable {
 
@@ -24,6 +27,10 @@ public final class Wire implements AutoCloseable {
 	public final AtomicInteger sends = new AtomicInteger();
 
 	private final AtomicBoolean armed = new AtomicBoolean();
+
+	private final Set<Socket> clients = ConcurrentHashMap.newKeySet();
+
+	private final AtomicReference<Cut> planned = new AtomicReference<>();
 
 	private final ServerSocket listener;
 
@@ -57,17 +64,42 @@ public final class Wire implements AutoCloseable {
 		this.armed.set(true);
 	}
 
+	/** Plans to cut the connection that sends a later message, counted from 1. */
+	public void cutAt(int message, boolean delivered) {
+		this.planned.set(new Cut(this.sends.get() + message, delivered));
+	}
+
+	/** Withdraws the planned cut, and returns whether it had happened. */
+	public boolean withdrawCut() {
+		return this.planned.getAndSet(null) == null;
+	}
+
+	/** Cuts every open connection. */
+	public void cutAll() throws IOException {
+		for (Socket client : this.clients) {
+			client.close();
+		}
+	}
+
 	private void relay(Socket client, Socket database) {
-		// PostgreSQL repeats the command in its answer. MariaDB does not, but is always
+		this.clients.removeIf(Socket::isClosed);
+		this.clients.add(client);
+		// PostgreSQL repeats the command in its answer. MySQL does not, but is always
 		// sent it.
 		AtomicBoolean asked = new AtomicBoolean();
+		AtomicBoolean unanswered = new AtomicBoolean();
 		pump(client, database, (text) -> {
-			asked.set(text.toUpperCase(Locale.ROOT).endsWith("\3COMMIT"));
-			return this.sends.incrementAndGet() > 0;
+			asked.set(text.toUpperCase(Locale.ROOT).matches("(?s).*\\x03(\\x00\\x01)?COMMIT"));
+			int number = this.sends.incrementAndGet();
+			Cut cut = this.planned.get();
+			if (cut == null || cut.message != number || !this.planned.compareAndSet(cut, null)) {
+				return true;
+			}
+			unanswered.set(true);
+			return cut.delivered;
 		});
-		pump(database, client,
-				(text) -> !(asked.get() || text.contains("COMMIT\0")) || !this.armed.compareAndSet(true, false));
-
+		pump(database, client, (text) -> !unanswered.get()
+				&& (!(asked.get() || text.contains("COMMIT\0")) || !this.armed.compareAndSet(true, false)));
 	}
 
 	private static void pump(Socket from, Socket to, Predicate<String> passes) {
@@ -94,6 +126,9 @@ public final class Wire implements AutoCloseable {
 	@Override
 	public void close() throws IOException {
 		this.listener.close();
+	}
+
+	private record Cut(int message, boolean delivered) {
 	}
 
 }

@@ -125,7 +125,7 @@ class BucketSetUpTests {
 	}
 
 	@ParameterizedTest
-	@EnumSource(names = { "JDBC", "MARIADB", "MYSQL", "H2" })
+	@EnumSource(names = { "JDBC", "MARIADB", "CONNECTOR_J", "H2" })
 	void missingTablesAreNamedAndTheScriptsMendThat(Db.Kind kind) {
 		String url = kind.newDatabase();
 		ApplicationContextRunner runner = on(url).withPropertyValues("unitofwork.jdbc.initialize-schema=never");

@@ -62,7 +62,7 @@ class BucketTests {
 	}
 
 	@ParameterizedTest
-	@EnumSource(names = { "JDBC", "MARIADB", "MYSQL", "H2" })
+	@EnumSource(names = { "JDBC", "MARIADB", "CONNECTOR_J", "H2" })
 	void pathsAreComparedExactly(Db.Kind database) throws IOException {
 		List<String> paths = List.of("A", "a", "a ", "a/b", "e\u0301", "\u00e9", "\u00e9".repeat(512), "\uFFFD",
 				"\uD83D\uDE00", "\uD83D\uDE01");

@@ -64,7 +64,7 @@ class CrashTests {
 	Path folder;
 
 	@ParameterizedTest
-	@ValueSource(strings = { "JDBC", "MARIADB", "MYSQL", "H2", "none" })
+	@ValueSource(strings = { "JDBC", "MARIADB", "CONNECTOR_J", "MYSQL", "POSTGRES_18", "H2", "none" })
 	void aCommitIsHaltedAtEveryStep(String database) {
 		Map<Integer, Boolean> committed = new ConcurrentSkipListMap<>();
 		List<String> steps = halts(database, database.equals("none") ? 30 : 42).atEveryStep("commit",
@@ -85,8 +85,9 @@ class CrashTests {
 	}
 
 	@ParameterizedTest
-	@CsvSource({ "MARIADB,before commit", "MARIADB,after commit", "MYSQL,before commit", "MYSQL,after commit",
-			"H2,before commit", "H2,after commit" })
+	@CsvSource({ "MARIADB,before commit", "MARIADB,after commit", "CONNECTOR_J,before commit",
+			"CONNECTOR_J,after commit", "MYSQL,before commit", "MYSQL,after commit", "POSTGRES_18,before commit",
+			"POSTGRES_18,after commit", "H2,before commit", "H2,after commit" })
 	@EnabledIfSystemProperty(named = "crashes", matches = "all")
 	void recoveryIsHaltedAtEveryStepOnOtherDatabases(String database, String crash) {
 		haltRecovery(database, crash);

@@ -148,7 +148,7 @@ class SchemaTests {
 	@EnumSource(mode = EnumSource.Mode.MATCH_NONE, names = ".*JPA")
 	void theTableCanBeCreatedInEachDatabase(Db.Kind kind) {
 		String url = Instance.withTable(kind.newDatabase())
-				+ (kind.isMariaDb() ? "&sessionVariables=default_storage_engine=MyISAM" : "");
+				+ (kind.isMySqlFamily() ? "&sessionVariables=default_storage_engine=MyISAM" : "");
 		try (Instance instance = new Instance(url).open(this.root)) {
 			instance.commit("a", "new");
 		}

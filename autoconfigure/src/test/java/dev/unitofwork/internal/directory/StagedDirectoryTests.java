@@ -59,7 +59,7 @@ import static org.assertj.core.api.Assertions.catchThrowable;
  * Staged files through the auto-configuration, under each manager.
  */
 @ParameterizedClass
-@EnumSource(names = { "JDBC", "JPA", "H2", "MARIADB", "MYSQL" })
+@EnumSource(names = { "JDBC", "JPA", "H2", "MARIADB", "CONNECTOR_J" })
 class StagedDirectoryTests {
 
 	private static Db db;

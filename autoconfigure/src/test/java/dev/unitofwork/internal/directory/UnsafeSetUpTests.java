@@ -8,7 +8,6 @@ import dev.unitofwork.UnitOptions;
 import dev.unitofwork.file.StagedDirectories;
 import dev.unitofwork.file.StagedDirectory;
 import dev.unitofwork.testing.Db;
-import dev.unitofwork.testing.MariaDb;
 import dev.unitofwork.testing.Postgres;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
@@ -81,7 +80,7 @@ class UnsafeSetUpTests {
 
 	@Test
 	void aMariaDbThatDelaysItsWritesIsNamedAtTheStart(CapturedOutput output) {
-		String url = MariaDb.newDatabase("mariadb");
+		String url = Db.Kind.MARIADB.newDatabase();
 		new Instance(url).open(this.root).close();
 		assertThat(output).doesNotContain("innodb_flush_log_at_trx_commit");
 		Postgres.sql(url).execute("SET GLOBAL innodb_flush_log_at_trx_commit = 0");

@@ -66,8 +66,11 @@ class ActionContractTests {
 			.flatMap((kind) -> Stream.of(Arguments.of(kind, Isolation.READ_COMMITTED, !kind.jpa),
 					Arguments.of(kind, Isolation.REPEATABLE_READ, true),
 					Arguments.of(kind, Isolation.SERIALIZABLE, kind.jpa)));
-		return Stream.concat(matrix, Stream.of(Arguments.of(Db.Kind.MYSQL, Isolation.REPEATABLE_READ, true),
-				Arguments.of(Db.Kind.MARIADB, Isolation.READ_UNCOMMITTED, true)));
+		return Stream.concat(matrix,
+				Stream.of(Arguments.of(Db.Kind.CONNECTOR_J, Isolation.REPEATABLE_READ, true),
+						Arguments.of(Db.Kind.MYSQL, Isolation.REPEATABLE_READ, true),
+						Arguments.of(Db.Kind.POSTGRES_18, Isolation.READ_COMMITTED, true),
+						Arguments.of(Db.Kind.MARIADB, Isolation.READ_UNCOMMITTED, true)));
 	}
 
 	@BeforeParameterizedClassInvocation

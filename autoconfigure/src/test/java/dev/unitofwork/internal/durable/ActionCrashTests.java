@@ -56,7 +56,8 @@ class ActionCrashTests {
 	}
 
 	@ParameterizedTest
-	@CsvSource({ "MARIADB,unit", "MARIADB,worker", "H2,unit", "H2,worker" })
+	@CsvSource({ "MARIADB,unit", "MARIADB,worker", "MYSQL,unit", "MYSQL,worker", "POSTGRES_18,unit",
+			"POSTGRES_18,worker", "H2,unit", "H2,worker" })
 	@EnabledIfSystemProperty(named = "crashes", matches = "all")
 	void itIsHaltedAtEveryStepOnOtherDatabases(Db.Kind kind, String part) {
 		halt(kind, part);

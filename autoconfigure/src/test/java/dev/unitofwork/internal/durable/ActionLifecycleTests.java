@@ -159,7 +159,7 @@ class ActionLifecycleTests {
 	}
 
 	@ParameterizedTest
-	@EnumSource(names = { "JDBC", "MARIADB", "MYSQL", "H2" })
+	@EnumSource(names = { "JDBC", "MARIADB", "CONNECTOR_J", "H2" })
 	void missingTablesAreNamedAndTheirScriptMendsThat(Db.Kind kind, CapturedOutput output) {
 		DataSource dataSource = new DriverManagerDataSource(kind.newDatabase());
 		RefusalTests.on(dataSource)

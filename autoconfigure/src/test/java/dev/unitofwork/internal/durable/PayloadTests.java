@@ -39,7 +39,7 @@ class PayloadTests {
 	}
 
 	@ParameterizedTest
-	@EnumSource(names = { "JDBC", "MARIADB", "MYSQL", "H2" })
+	@EnumSource(names = { "JDBC", "MARIADB", "CONNECTOR_J", "H2" })
 	void anyTextArrivesAsItWasUnderAnyName(Db.Kind kind) throws IOException {
 		List<String> texts = List.of("", " ", "'); DROP TABLE item; --", "\0\r\n1 text b\n\uD83D\uDE00",
 				"é".repeat(32 * 1024));

@@ -86,7 +86,7 @@ class RefusalTests {
 	}
 
 	@ParameterizedTest
-	@CsvSource({ "JDBC,SET search_path = %s", "MARIADB,USE %s", "MYSQL,USE %s", "H2,SET SCHEMA %s" })
+	@CsvSource({ "JDBC,SET search_path = %s", "MARIADB,USE %s", "CONNECTOR_J,USE %s", "H2,SET SCHEMA %s" })
 	void anotherTenantIsRefusedAndItsConnectionMisleadsNoWorker(Db.Kind kind, String use) throws IOException {
 		String tenant = "tenant_" + kind.name().toLowerCase(Locale.ROOT);
 		try (Bookings app = new Bookings(kind, (pool) -> pool.setMaximumPoolSize(1), Bookings.EAGER)) {

@@ -42,7 +42,7 @@ class WorkerTests {
 	private final List<String> seen = new CopyOnWriteArrayList<>();
 
 	@ParameterizedTest
-	@EnumSource(names = { "JDBC", "MARIADB", "MYSQL", "H2" })
+	@EnumSource(names = { "JDBC", "MARIADB", "CONNECTOR_J", "H2" })
 	void aFailureIsRetriedUnderOneIdAndThenParked(Db.Kind kind) throws Exception {
 		try (Bookings app = new Bookings(kind, Bookings.PATIENT)) {
 			AtomicBoolean down = new AtomicBoolean(true);

@@ -62,7 +62,7 @@ import static org.assertj.core.api.Assertions.catchThrowable;
  * What holds for every store.
  */
 @ParameterizedClass(name = "{0} on {1}")
-@CsvSource({ "DIRECTORY,JDBC", "BUCKET,JDBC", "BUCKET,JPA", "BUCKET,MARIADB", "BUCKET,MYSQL", "BUCKET,H2",
+@CsvSource({ "DIRECTORY,JDBC", "BUCKET,JDBC", "BUCKET,JPA", "BUCKET,MARIADB", "BUCKET,CONNECTOR_J", "BUCKET,H2",
 		"MEMORY,H2" })
 class StoreContractTests {
 

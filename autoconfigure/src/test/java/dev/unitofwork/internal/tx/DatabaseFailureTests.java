@@ -114,7 +114,7 @@ class DatabaseFailureTests extends OutcomeFixture {
 			db.observer
 				.execute("CALL ABORT_SESSION(" + db.jdbc.queryForObject("CALL SESSION_ID()", Integer.class) + ")");
 		}
-		else if (this.kind.isMariaDb()) {
+		else if (this.kind.isMySqlFamily()) {
 			int id = db.jdbc.queryForObject("SELECT CONNECTION_ID()", Integer.class);
 			db.observer.execute("KILL " + id);
 			await()

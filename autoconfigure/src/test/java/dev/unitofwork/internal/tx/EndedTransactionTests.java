@@ -21,6 +21,7 @@ import dev.unitofwork.file.StagedDirectory;
 import dev.unitofwork.testing.Db;
 import dev.unitofwork.testing.Deadlock;
 import dev.unitofwork.testing.Folders;
+import dev.unitofwork.testing.MySqlServer;
 import dev.unitofwork.testing.Told;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Assumptions;
@@ -134,7 +135,8 @@ class EndedTransactionTests {
 
 	@Test
 	void aDeadlockBehindAnotherErrorInABatchCommitsNothing() throws SQLException {
-		Assumptions.assumeTrue(this.kind.isMariaDb() || this.kind.driver.equals("h2"), "its batches stop at an error");
+		Assumptions.assumeTrue(this.kind.isMySqlFamily() || this.kind.driver.equals("h2"),
+				"its batches stop at an error");
 		try (Deadlock deadlock = new Deadlock(db)) {
 			assertRolledBack(run((unit) -> deadlock.lose(db.jdbc::update,
 					() -> db.jdbc.batchUpdate("INSERT INTO item (name) VALUES ('before')", Deadlock.update(2)))));
@@ -184,9 +186,9 @@ class EndedTransactionTests {
 
 	@Test
 	void aDeadlockWhileRowsAreReadCommitsNothing() throws SQLException {
-		Assumptions.assumeTrue(this.kind == Db.Kind.DERBY || this.kind.isMariaDb(), "its reads take no locks");
+		Assumptions.assumeTrue(this.kind == Db.Kind.DERBY || this.kind.isMySqlFamily(), "its reads take no locks");
 		JdbcTemplate streaming = new JdbcTemplate(db.dataSource);
-		streaming.setFetchSize((this.kind == Db.Kind.MYSQL) ? Integer.MIN_VALUE : 1);
+		streaming.setFetchSize(this.kind.driver.equals("mysql") ? Integer.MIN_VALUE : 1);
 		try (Deadlock deadlock = new Deadlock(db)) {
 			assertRolledBack(run((unit) -> deadlock.lose(db.jdbc::update,
 					() -> streaming.queryForList("SELECT n FROM contested WHERE id < 3 FOR UPDATE"))));
@@ -203,7 +205,8 @@ class EndedTransactionTests {
 
 	@Test
 	void aCaughtWriteConflictCommitsNothing() {
-		Assumptions.assumeTrue(this.kind.isMariaDb(), "only MariaDB has innodb_snapshot_isolation");
+		Assumptions.assumeTrue(this.kind.isMySqlFamily() && this.kind.server() == MySqlServer.mariaDb(),
+				"only MariaDB has innodb_snapshot_isolation");
 		db.observer.execute("INSERT INTO item (name) VALUES ('contested')");
 		Throwable thrown = run((unit) -> {
 			db.jdbc.execute("SET innodb_snapshot_isolation = ON");
@@ -227,7 +230,7 @@ class EndedTransactionTests {
 			assertThat(run((unit) -> {
 				assertThatThrownBy(() -> db.jdbc.update("INSERT INTO item (name) VALUES ('before')"))
 					.isInstanceOf(DataIntegrityViolationException.class);
-				if (this.kind.isMariaDb() || this.kind.driver.equals("h2")) {
+				if (this.kind.isMySqlFamily() || this.kind.driver.equals("h2")) {
 					// Connector/J gives this timeout the state of a deadlock.
 					assertThatThrownBy(
 							() -> db.jdbc.queryForList("SELECT n FROM contested WHERE id = 2 FOR UPDATE NOWAIT"))

@@ -43,13 +43,13 @@ class ImplicitCommitTests {
 	@ParameterizedTest
 	@CsvSource(delimiter = '|', textBlock = """
 			MARIADB     | TRUNCATE TABLE scratch                     | true
-			MYSQL       | /* nightly */ truncate scratch             | true
+			CONNECTOR_J       | /* nightly */ truncate scratch             | true
 			MARIADB_JPA | ALTER TABLE scratch ADD m INT              | true
 			MARIADB     | CREATE TEMPORARY TABLE other (n INT)       | false
 			MARIADB     | CREATE TABLE scratch (n INT)               | true
 			MARIADB     | ALTER TABLE scratch DROP COLUMN missing    | true
 			MARIADB     | CHECK TABLE scratch                        | true
-			MYSQL       | CREATE nonsense                            | false
+			CONNECTOR_J       | CREATE nonsense                            | false
 			H2          | TRUNCATE TABLE scratch                     | true
 			H2_JPA      | DROP TABLE scratch                         | true
 			H2          | COMMIT                                     | true

@@ -30,7 +30,9 @@ import static org.assertj.core.api.Assertions.catchThrowable;
  */
 @ParameterizedClass(name = "{0}, foreign: {1}")
 @CsvSource({ "JDBC,false", "JDBC,true", "JPA,false", "JPA,true", "H2,false", "H2,true", "MARIADB,false", "MARIADB,true",
-		"MYSQL,false", "MYSQL,true", "MARIADB_JPA,false", "MARIADB_JPA,true" })
+		"CONNECTOR_J,false", "CONNECTOR_J,true", "MARIADB_JPA,false", "MARIADB_JPA,true", "MYSQL,false", "MYSQL,true",
+		"MYSQL_JPA,false", "MYSQL_JPA,true", "POSTGRES_18,false", "POSTGRES_18,true", "POSTGRES_18_JPA,false",
+		"POSTGRES_18_JPA,true" })
 abstract class OutcomeFixture {
 
 	static Db db;
@@ -88,6 +90,10 @@ abstract class OutcomeFixture {
 	}
 
 	static void catchSqlError() {
+		catchSqlError(db);
+	}
+
+	static void catchSqlError(Db db) {
 		assertThatThrownBy(() -> db.jdbc.execute("SELECT * FROM missing")).isInstanceOf(DataAccessException.class);
 	}
 
