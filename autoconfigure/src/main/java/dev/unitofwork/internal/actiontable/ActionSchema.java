@@ -3,8 +3,10 @@ package dev.unitofwork.internal.actiontable;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.charset.StandardCharsets;
+import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.List;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 import javax.sql.DataSource;
@@ -17,12 +19,17 @@ import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
 
 import org.springframework.core.io.ClassPathResource;
+import org.springframework.util.Assert;
 
 /**
  * Finds the two tables of durable actions, creates them if so configured, and checks that
  * they can keep the promise.
  */
 public final class ActionSchema {
+
+	/** Without a failover mode, the driver ignores the option. */
+	private static final Pattern REPLAYING_URL = Pattern
+		.compile("(?i)^jdbc:\\w+:[\\w-]+://.*[?&]transactionReplay=true");
 
 	private static final Log logger = LogFactory.getLog(ActionSchema.class);
 
@@ -36,6 +43,7 @@ public final class ActionSchema {
 	public static ActionTable open(DataSource dataSource, InitializeSchema when) throws SQLException {
 		return Sql.inTransaction(ReadCommitted.requireOwnConnections(dataSource), (sql) -> {
 			Platform platform = Platform.of(sql.connection());
+			rejectReplay(sql.connection());
 			ActionTable table = new ActionTable(dataSource, ReadCommitted.of(dataSource, sql.connection()),
 					new TableHome(sql), platform);
 			create(sql, table, "actions", List.of("unitofwork_commit", ActionTable.NAME), when);
@@ -65,6 +73,17 @@ public final class ActionSchema {
 						.map((statement) -> statement.replace(table + " (", qualified + " (").strip())
 						.toList());
 		}
+	}
+
+	/**
+	 * A lost transaction's marker is gone, so its compensation runs. A driver that then
+	 * replays the transaction would commit the work as well.
+	 */
+	private static void rejectReplay(Connection connection) throws SQLException {
+		// The driver lists its options in this URL, wherever they were set.
+		Assert.state(!REPLAYING_URL.matcher(String.valueOf(connection.getMetaData().getURL())).find(),
+				"Durable actions and buckets cannot be used with the JDBC option transactionReplay=true: a transaction "
+						+ "could commit after its compensation has run. Remove the option");
 	}
 
 	private static String read(String path) {
