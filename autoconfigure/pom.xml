@@ -274,7 +274,7 @@
 		<dependency>
 			<groupId>org.springframework</groupId>
 			<artifactId>spring-r2dbc</artifactId>
-			<scope>test</scope>
+			<optional>true</optional>
 		</dependency>
 		<dependency>
 			<groupId>org.postgresql</groupId>

@@ -25,7 +25,8 @@ final class UnitOfWorkRuntimeHints implements RuntimeHintsRegistrar {
 	/** The classes whose presence the adapters ask about by name. */
 	private static final List<String> OPTIONAL = List.of("org.springframework.jdbc.datasource.ConnectionHolder",
 			"org.springframework.orm.jpa.EntityManagerHolder", "jakarta.persistence.EntityManager",
-			"org.hibernate.Session", "org.postgresql.core.BaseConnection", "com.zaxxer.hikari.HikariDataSource",
+			"org.hibernate.Session", "org.postgresql.core.BaseConnection",
+			"org.springframework.r2dbc.connection.R2dbcTransactionManager", "com.zaxxer.hikari.HikariDataSource",
 			"org.springframework.http.MediaTypeFactory", "tools.jackson.databind.ObjectMapper",
 			"com.fasterxml.jackson.databind.ObjectMapper", "org.eclipse.jetty.ee10.servlet.ServletContextRequest",
 			"org.eclipse.jetty.ee11.servlet.ServletContextRequest",
@@ -48,7 +49,7 @@ final class UnitOfWorkRuntimeHints implements RuntimeHintsRegistrar {
 			// For watching a transaction's connection.
 			Stream
 				.of(JDBC + "ConnectionProxy", "java.sql.Statement", "java.sql.PreparedStatement",
-						"java.sql.CallableStatement", "java.sql.ResultSet")
+						"java.sql.CallableStatement", "java.sql.ResultSet", "java.sql.DatabaseMetaData")
 				.forEach((name) -> hints.proxies().registerJdkProxy(TypeReference.of(name)));
 			hints.reflection()
 				.registerType(TypeReference.of(JDBC + "ConnectionHolder"), (type) -> type.withMethod("setConnection",

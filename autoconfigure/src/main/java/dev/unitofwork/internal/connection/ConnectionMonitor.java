@@ -4,173 +4,260 @@ import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
 
-import dev.unitofwork.internal.unit.DefaultUnit;
+import dev.unitofwork.internal.support.Failures;
+import dev.unitofwork.internal.unit.Evidence;
 import dev.unitofwork.internal.unit.RollbackReason;
+import dev.unitofwork.internal.unit.UnitCompletion;
+import dev.unitofwork.internal.unit.UnitState;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Sees what passes through a transaction's connection, and tells the unit when the
- * database has ended that transaction early. But for a batch on MySQL, it costs no round
- * trip while nothing fails. Only the transaction's thread uses it.
+ * Sees the calls on a transaction's connection while a unit runs in that transaction. It
+ * reports the database's own answer to the commit, and has a {@link TransactionCheck}
+ * find out whether the transaction ended earlier. Only the transaction's thread uses it.
  */
 public final class ConnectionMonitor {
 
-	/** The starts of nearly all statements, none of which ends a transaction. */
-	private static final List<String> ORDINARY = List.of("SELECT", "INSERT", "UPDATE", "DELETE");
+	private final Consumer<String> cannotKnow;
 
-	private static final String BY_THE_DATABASE = "the database ended its transaction, as it does after a deadlock, "
-			+ "and the exception was caught. Let it pass, and retry the whole unit";
+	private @Nullable UnitCompletion completion;
 
-	private static final String AUTO_COMMIT = "auto-commit, which it had switched on,";
+	private @Nullable EarlyEnds ends;
 
-	private static final String SAVEPOINT = "SAVEPOINT unitofwork_batch";
+	/** Created at the first call, as a lazy connection may never be fetched. */
+	private @Nullable TransactionCheck check;
 
-	private static final String BY_HAND = "its connection was rolled back by hand";
+	private @Nullable Connection connection;
 
-	private @Nullable DefaultUnit unit;
+	private boolean exposed;
 
-	private @Nullable DatabaseProduct product;
-
-	/** Whether rows may have been written since the transaction last began. */
-	private boolean written;
-
+	/** Whether the transaction manager has begun to commit or to roll back. */
 	private boolean ending;
 
-	private boolean autoCommit;
+	private boolean commitSent;
 
-	/** Whether a savepoint stands that only the end of the transaction can take away. */
-	private boolean marked;
-
-	private @Nullable RollbackReason rollbackReason;
-
-	/** Begins to tell a unit, whose concern is only what happens from now on. */
-	public void start(DefaultUnit unit, boolean foreign) {
-		this.unit = unit;
-		this.written = foreign;
+	/**
+	 * Creates a monitor that is not yet started.
+	 * @param cannotKnow is given the reason if the database offers no evidence
+	 */
+	public ConnectionMonitor(Consumer<String> cannotKnow) {
+		this.cannotKnow = cannotKnow;
 	}
 
-	/** From now on, a commit or a rollback of the connection is the manager's. */
+	/** Begins to report to a unit, whose concern is only what happens from now on. */
+	public void start(UnitCompletion completion, boolean foreign) {
+		this.completion = completion;
+		this.ends = new EarlyEnds(completion.unit(), foreign);
+		if (this.exposed) {
+			exposed();
+		}
+	}
+
 	public void ending() {
 		this.ending = true;
 	}
 
 	public void stop() {
-		this.unit = null;
-	}
-
-	/** Returns why the transaction is no longer the one that began, if it is not. */
-	public @Nullable RollbackReason rollbackReason() {
-		return this.rollbackReason;
-	}
-
-	/** Takes note of a statement that was sent, whether or not it failed. */
-	void ran(String sql, @Nullable SQLException failure, Connection connection) {
-		if (this.unit == null) {
-			return;
+		if (this.check != null) {
+			this.check.abandon();
 		}
-		for (int i = 0; i < ORDINARY.size(); i++) {
-			if (sql.regionMatches(true, 0, ORDINARY.get(i), 0, ORDINARY.get(i).length())) {
-				this.written |= i > 0;
-				if (this.autoCommit) {
-					committedBy(AUTO_COMMIT);
-				}
-				return;
+		this.check = null;
+		this.completion = null;
+	}
+
+	/** Returns why the transaction can no longer commit, as far as that is known. */
+	public @Nullable RollbackReason rollbackReason() {
+		return (this.ends != null) ? this.ends.rollbackReason() : null;
+	}
+
+	/** Confirms that the transaction is still the same, before its commit. */
+	public void beforeCommit() {
+		if (this.check != null) {
+			this.check.beforeCommit();
+			if (this.check.isUndecided()) {
+				this.cannotKnow
+					.accept("its database cannot confirm that a transaction has outlived a stored procedure, "
+							+ "or a call on the unwrapped connection");
 			}
 		}
-		this.marked = false;
-		// DDL commits before it runs, but after it was parsed.
-		boolean parsed = failure == null || !product(connection).isSyntaxError(failure);
-		String word = parsed ? product(connection).commitsAt(sql).orElse(null) : null;
-		if (word != null) {
-			committedBy("its " + ((failure != null) ? "failed " : "") + word + " statement");
+	}
+
+	/** Confirms that nothing was committed so far, before the rollback. */
+	public void beforeRollback() {
+		if (this.check != null) {
+			this.check.beforeRollback();
 		}
-		else if (failure == null && DatabaseProduct.isRollback(sql)) {
-			endedEarly(BY_HAND, null);
+	}
+
+	void watch(Connection connection) {
+		this.connection = connection;
+	}
+
+	private @Nullable TransactionCheck check() {
+		if (this.check == null && this.completion != null && this.ends != null && this.connection != null) {
+			try {
+				this.check = new TransactionCheck(this.connection, this.ends);
+			}
+			catch (SQLException ex) {
+				this.ends.rolledBackByDatabase(ex);
+			}
+		}
+		return this.check;
+	}
+
+	SqlEffect effectOf(List<String> sql) {
+		TransactionCheck current = check();
+		return (current != null) ? SqlEffect.of(sql, current.product) : SqlEffect.READ;
+	}
+
+	/**
+	 * Makes a call that can affect the transaction.
+	 * @param cause names the call in a message
+	 */
+	@Nullable Object run(SqlEffect effect, Supplier<String> cause, Call call) throws Throwable {
+		TransactionCheck current = check();
+		if (current == null) {
+			return call.run();
+		}
+		current.before(effect);
+		try {
+			return call.run();
+		}
+		finally {
+			current.after(effect, cause);
+		}
+	}
+
+	void failed(SQLException failure) {
+		TransactionCheck current = check();
+		if (current != null) {
+			current.failed(failure);
+		}
+	}
+
+	/** Takes note that the application has a way to the connection past the proxy. */
+	public void exposed() {
+		this.exposed = true;
+		TransactionCheck current = this.ending ? null : check();
+		if (current != null) {
+			current.expose();
+		}
+	}
+
+	void commit(Call commit) throws Throwable {
+		UnitCompletion owner = this.completion;
+		if (owner == null || this.ends == null) {
+			commit.run();
+		}
+		else if (owner.unit().state() == UnitState.COMMITTING) {
+			commitForManager(owner, commit);
 		}
 		else {
-			this.written = true;
+			commitManually(this.ends, commit);
 		}
 	}
 
-	void failed(SQLException failure, Connection connection) {
-		for (Throwable each : (this.unit != null) ? failure : List.<Throwable>of()) {
-			if (each instanceof SQLException error && product(connection).rollsBackFor(error, connection)) {
-				endedEarly(BY_THE_DATABASE, failure);
-				return;
+	private void commitForManager(UnitCompletion owner, Call commit) throws Throwable {
+		// Hibernate's commit runs the application's callbacks, after the unit's own
+		// check.
+		beforeCommit();
+		RollbackReason reason = rollbackReason();
+		if (reason != null) {
+			RuntimeException veto = reason.explain(owner.unit().name());
+			owner.reportVeto(veto);
+			throw veto;
+		}
+		this.commitSent = true;
+		Optional.ofNullable(this.check).ifPresent(TransactionCheck::commitSent);
+		owner.report(Evidence.Answer.UNKNOWN);
+		try {
+			commit.run();
+			owner.report(Evidence.Answer.COMMITTED);
+		}
+		catch (SQLException ex) {
+			Evidence.Failure failure = owner.unit().transaction().classify(ex);
+			if (failure == Evidence.Failure.REJECTION
+					|| (failure == Evidence.Failure.NONE && TransactionCheck.isPostgresError(ex))) {
+				owner.report(Evidence.Answer.ROLLED_BACK);
+			}
+			throw ex;
+		}
+	}
+
+	private void commitManually(EarlyEnds early, Call commit) throws Throwable {
+		TransactionCheck current = check();
+		if (current != null) {
+			current.beforeCommit();
+			current.ended();
+		}
+		try {
+			commit.run();
+			early.committedManually();
+		}
+		catch (SQLException ex) {
+			early.endedInUnknownWay(early.possibleCommit("a manual commit that failed", false), ex);
+			throw ex;
+		}
+		if (this.exposed) {
+			exposed();
+		}
+	}
+
+	void setAutoCommit(boolean on, Call call) throws Throwable {
+		EarlyEnds early = (this.completion != null) ? this.ends : null;
+		// Hibernate restores auto-commit after the rollback, and before Spring's
+		// callbacks.
+		if (early == null || (this.ending && !early.hasWritten())) {
+			call.run();
+			return;
+		}
+		if (on && !early.isAutoCommit()) {
+			early.autoCommit(true);
+			commitManually(early, call);
+		}
+		else {
+			call.run();
+			early.autoCommit(on);
+		}
+	}
+
+	void rollback(Call rollback) throws Throwable {
+		if (this.completion != null && this.ends != null) {
+			if (this.completion.unit().state() == UnitState.COMMITTING && !this.commitSent) {
+				this.completion.report(Evidence.Answer.ROLLED_BACK);
+			}
+			beforeRollback();
+			this.ends.rolledBackManually();
+			if (this.check != null && this.check.product == DatabaseProduct.MYSQL) {
+				// With useLocalTransactionState, Connector/J skips the rollback after
+				// some errors.
+				Failures.attempt(() -> DatabaseProduct.query(Objects.requireNonNull(this.connection), "ROLLBACK"));
 			}
 		}
+		rollback.run();
 	}
 
-	/** Costs one round trip in a transaction, where a batch could hide a deadlock. */
-	void beforeBatch(Connection connection) {
-		if (this.unit != null && !this.marked && product(connection).hidesErrorsInBatches()) {
-			this.marked = DatabaseProduct.attempt(connection, SAVEPOINT);
-		}
-	}
-
-	void batchFailed(SQLException failure, Connection connection) {
-		if (this.marked && !DatabaseProduct.attempt(connection, "RELEASE " + SAVEPOINT)) {
-			endedEarly(BY_THE_DATABASE, failure);
-		}
-		this.marked = false;
-	}
-
-	/** Releasing a savepoint, or going back to one, drops those that were taken later. */
-	void savepointEnded() {
-		this.marked = false;
-	}
-
-	void autoCommitSet(boolean on) {
-		this.autoCommit = on && !this.ending;
-		if (this.autoCommit) {
-			committedBy(AUTO_COMMIT);
-		}
-	}
-
-	void committed() {
-		if (!this.ending) {
-			committedBy("a commit by hand");
-		}
-	}
-
-	void rolledBack() {
-		if (!this.ending) {
-			endedEarly(BY_HAND, null);
-		}
-	}
-
-	private void committedBy(String cause) {
-		if (this.unit != null) {
-			this.marked = false;
-			this.unit.committedSoFar(cause, this.written);
-			this.written = false;
-		}
-	}
-
-	private void endedEarly(String reason, @Nullable SQLException cause) {
-		if (this.unit != null && this.rollbackReason == null) {
-			this.rollbackReason = new RollbackReason(reason, cause, true);
-			this.unit.preventCommit(this.rollbackReason);
-		}
-		this.written = false;
+	/** Whether closing the connection now would abandon the unit's transaction. */
+	boolean isInUse() {
+		return this.completion != null && !this.ending;
 	}
 
 	/** Whether an error may still come while a statement's rows are read. */
-	boolean mayFailWhileReading(Statement statement, Connection connection) throws SQLException {
-		return this.unit != null && product(connection).mayFailWhileReading(statement);
+	boolean mayFailWhileReading(Statement statement) throws SQLException {
+		return this.check != null && this.check.product.mayFailWhileReading(statement);
 	}
 
-	private DatabaseProduct product(Connection connection) {
-		try {
-			this.product = (this.product != null) ? this.product
-					: DatabaseProduct.of(String.valueOf(connection.getMetaData().getDatabaseProductName()));
-			return this.product;
-		}
-		catch (SQLException ex) {
-			return DatabaseProduct.OTHER; // the connection is lost, which the commit will
-											// find
-		}
+	/** A call on the connection, or on one of its statements. */
+	@FunctionalInterface
+	interface Call {
+
+		@Nullable Object run() throws Throwable;
+
 	}
 
 }

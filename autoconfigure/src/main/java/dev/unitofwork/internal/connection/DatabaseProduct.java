@@ -3,99 +3,85 @@ package dev.unitofwork.internal.connection;
 import java.sql.Connection;
 import java.sql.ResultSet;
 import java.sql.SQLException;
-import java.sql.SQLTransactionRollbackException;
+import java.sql.SQLFeatureNotSupportedException;
 import java.sql.Statement;
-import java.util.Locale;
-import java.util.Optional;
-import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-import dev.unitofwork.Body;
+import dev.unitofwork.internal.support.Failures;
+import org.jspecify.annotations.Nullable;
 
 /**
- * What ends a transaction early in each kind of database, without a word from the commit
- * that follows.
+ * What is known about transactions in each kind of database. Every default is the
+ * cautious answer.
  */
 enum DatabaseProduct {
 
-	/** A failed transaction stays failed, which the driver knows. */
-	POSTGRESQL(Words.NONE) {
-		@Override
-		boolean rollsBackFor(SQLException failure, Connection connection) {
-			return false;
-		}
-	},
+	/** An error fails the transaction, which then lasts until it is rolled back. */
+	POSTGRESQL(States.STANDARD) {
 
-	MYSQL("(?!(CREATE( OR REPLACE)?|DROP) TEMPORARY)" + Words.DDL
-			+ "|TRUNCATE|LOCK TABLES?|(ANALYZE|CHECK|OPTIMIZE|REPAIR) TABLE|FLUSH|START TRANSACTION|BEGIN(?! NOT)") {
-
-		private static final int WRITE_CONFLICT = 1020;
-
-		private static final int PARSE_ERROR = 1064;
-
-		private static final int SYNTAX_ERROR = 1149;
-
-		private static final int LOCK_TIMEOUT = 1205;
-
-		private static final int TOO_MANY_LOCKS = 1206;
+		private static final String FAILED_TRANSACTION = "25P02";
 
 		@Override
-		boolean rollsBackFor(SQLException failure, Connection connection) {
-			return switch (failure.getErrorCode()) {
-				case WRITE_CONFLICT, TOO_MANY_LOCKS -> true;
-				// Connector/J gives it the state of a deadlock.
-				case LOCK_TIMEOUT -> DatabaseProduct.ask(connection, (statement) -> {
-					try (ResultSet setting = statement.executeQuery("SELECT @@innodb_rollback_on_timeout")) {
-						return !setting.next() || setting.getBoolean(1);
-					}
-				}, true);
-				default -> super.rollsBackFor(failure, connection);
-			};
-		}
-
-		@Override
-		boolean isSyntaxError(SQLException failure) {
-			// Many errors that come later have the same state.
-			return failure.getErrorCode() == PARSE_ERROR || failure.getErrorCode() == SYNTAX_ERROR;
+		boolean confirmsTransaction(Connection connection, boolean written) throws SQLException {
+			try {
+				return query(connection, "SELECT txid_current_if_assigned()") != null || !written;
+			}
+			catch (SQLException ex) {
+				return FAILED_TRANSACTION.equals(ex.getSQLState());
+			}
 		}
 
 	},
 
-	H2("(?!ALTER SEQUENCE|.*\\bTRANSACTIONAL\\b)" + Words.DDL + "|TRUNCATE|ANALYZE|COMMENT|SET MODE"),
-
-	HSQLDB(Words.DDL),
-
-	ORACLE(Words.DDL + "|TRUNCATE|ANALYZE|COMMENT"),
-
-	SQL_SERVER(Words.NONE) {
-
-		private static final int SNAPSHOT_CONFLICT = 3960;
+	MYSQL(States.STANDARD + "|S0|S1009|S1C00") {
 
 		@Override
-		boolean rollsBackFor(SQLException failure, Connection connection) {
-			return failure.getErrorCode() == SNAPSHOT_CONFLICT || super.rollsBackFor(failure, connection);
+		boolean isAutoCommit(Connection connection) throws SQLException {
+			// Connector/J does not notice a SET.
+			return !"0".equals(query(connection, "SELECT @@autocommit + 0"));
 		}
 
 	},
 
-	/**
-	 * Any error may end it. Only then can another begin, and without that each later
-	 * statement would commit by itself.
-	 */
-	SQLITE(Words.NONE) {
+	H2(States.STANDARD + "|57|90|HY"),
+
+	HSQLDB(States.STANDARD + "|S0|S1"),
+
+	DERBY(States.STANDARD + "|X0|XC|XJ"),
+
+	DB2(States.STANDARD),
+
+	ORACLE(States.STANDARD + "|61|65|72|99"),
+
+	/** Under {@code XACT_ABORT}, any error ends the transaction. */
+	SQL_SERVER(States.CLIENT) {
+
 		@Override
-		boolean rollsBackFor(SQLException failure, Connection connection) {
-			return attempt(connection, "BEGIN");
+		boolean confirmsTransaction(Connection connection, boolean written) throws SQLException {
+			String state = query(connection, "SELECT XACT_STATE()");
+			return "1".equals(state) || ("0".equals(state) && !written);
 		}
+
 	},
 
-	OTHER(Words.NONE);
+	SQLITE(States.CLIENT) {
+
+		/** If BEGIN succeeds, it also keeps later statements from committing at once. */
+		@Override
+		boolean confirmsTransaction(Connection connection, boolean written) {
+			Throwable failure = Failures.attempt(() -> query(connection, "BEGIN"));
+			return failure != null && String.valueOf(failure.getMessage()).contains("within a transaction");
+		}
+
+	},
+
+	OTHER(States.CLIENT);
 
 	@SuppressWarnings("ImmutableEnumChecker") // a pattern is immutable
-	private final Pattern committing;
+	private final Pattern statementStates;
 
-	DatabaseProduct(String committing) {
-		this.committing = Words.startingWith(committing + "|COMMIT|SET AUTOCOMMIT(?=[\\s=]+(1|ON|TRUE))");
+	DatabaseProduct(String statementStates) {
+		this.statementStates = Pattern.compile(statementStates);
 	}
 
 	static DatabaseProduct of(String name) {
@@ -104,71 +90,77 @@ enum DatabaseProduct {
 			case "MySQL", "MariaDB" -> MYSQL;
 			case "H2" -> H2;
 			case "HSQL Database Engine" -> HSQLDB;
+			case "Apache Derby" -> DERBY;
 			case "Oracle" -> ORACLE;
 			case "Microsoft SQL Server" -> SQL_SERVER;
 			case "SQLite" -> SQLITE;
-			default -> OTHER;
+			default -> name.startsWith("DB2") ? DB2 : OTHER;
 		};
 	}
 
-	/** Whether the database rolled the whole transaction back for an error. */
-	boolean rollsBackFor(SQLException failure, Connection connection) {
-		return failure instanceof SQLTransactionRollbackException
-				|| String.valueOf(failure.getSQLState()).startsWith("40");
+	/** Whether an error, and each that is chained to it, affects only its statement. */
+	boolean affectsOnlyStatement(SQLException failure) {
+		for (Throwable each : failure) {
+			if (each instanceof SQLException error && !(error instanceof SQLFeatureNotSupportedException)
+					&& !this.statementStates.matcher(String.valueOf(error.getSQLState())).lookingAt()) {
+				return false;
+			}
+		}
+		return true;
 	}
 
-	boolean isSyntaxError(SQLException failure) {
-		return String.valueOf(failure.getSQLState()).startsWith("4200");
+	/**
+	 * Asks whether the transaction is still open. Only valid directly after an error,
+	 * before another statement can have begun a new transaction.
+	 * @param written whether the transaction may have written rows
+	 */
+	boolean confirmsTransaction(Connection connection, boolean written) throws SQLException {
+		return false;
 	}
 
-	/** Whether a batch goes on after an error, and tells of only one. */
-	boolean hidesErrorsInBatches() {
+	boolean isAutoCommit(Connection connection) throws SQLException {
+		return connection.getAutoCommit();
+	}
+
+	/**
+	 * Whether a transaction can end without any error reaching the application. MySQL's
+	 * drivers report only one error of a batch, and ignore errors and reconnect while
+	 * they close a statement.
+	 */
+	boolean endsTransactionsSilently() {
 		return this == MYSQL;
 	}
 
-	/** Runs a statement, and returns whether that worked. */
-	static boolean attempt(Connection connection, String sql) {
-		return ask(connection, (statement) -> !statement.execute(sql), false);
-	}
-
-	/** Returns the first word of a statement, if that commits the transaction. */
-	Optional<String> commitsAt(String sql) {
-		Matcher start = this.committing.matcher(sql);
-		return start.lookingAt() ? Optional.of(start.group(1).toUpperCase(Locale.ROOT)) : Optional.empty();
-	}
-
-	static boolean isRollback(String sql) {
-		return Words.ROLLBACK.matcher(sql).lookingAt();
+	/** Whether releasing a savepoint fails once its transaction has ended. */
+	boolean checksReleasedSavepoints() {
+		return this == POSTGRESQL || this == MYSQL || this == HSQLDB || this == DERBY || this == SQLITE;
 	}
 
 	/** Whether a statement's rows may still be fetched after its query has returned. */
 	boolean mayFailWhileReading(Statement statement) throws SQLException {
-		return this != POSTGRESQL && this != H2 && this != HSQLDB && (this != MYSQL || statement.getFetchSize() != 0);
+		return switch (this) {
+			case H2, HSQLDB -> false;
+			case POSTGRESQL, MYSQL -> statement.getFetchSize() != 0;
+			default -> true;
+		};
 	}
 
-	private static boolean ask(Connection connection, Body<Statement, Boolean, SQLException> question,
-			boolean otherwise) {
+	/** Runs a statement, and returns the last column of its first row, if any. */
+	static @Nullable String query(Connection connection, String sql) throws SQLException {
 		try (Statement statement = connection.createStatement()) {
-			return question.call(statement);
-		}
-		catch (SQLException ex) {
-			return otherwise;
+			ResultSet rows = statement.execute(sql) ? statement.getResultSet() : null;
+			return (rows != null && rows.next()) ? rows.getString(rows.getMetaData().getColumnCount()) : null;
 		}
 	}
 
-	private static final class Words {
+	/** How the SQL states start whose errors affect only their statement. */
+	private static final class States {
 
-		static final String NONE = "(?!)";
+		/** Wrong use of JDBC, which the driver rejects by itself. */
+		static final String CLIENT = "07";
 
-		static final String DDL = "(?:CREATE|ALTER|DROP|RENAME|GRANT|REVOKE)";
-
-		static final Pattern ROLLBACK = startingWith("ROLLBACK(?!( WORK)? TO| TRAN\\w* \\w)");
-
-		/** Passes over comments. */
-		static Pattern startingWith(String words) {
-			return Pattern
-				.compile("(?is)(?:\\s++|/\\*.*?\\*/|(?:--|#)[^\\n]*+)*+(" + words.replace(" ", "\\s+") + ")\\b");
-		}
+		/** Also bad data, violated constraints, bad SQL and errors raised on purpose. */
+		static final String STANDARD = CLIENT + "|02|0A|21|22|23|24|3B|42|44|45";
 
 	}
 

@@ -51,11 +51,8 @@ final class HibernateDatabase {
 		LogicalConnectionImplementor logical = session.getJdbcCoordinator().getLogicalConnection();
 		boolean installed;
 		if (logical.isPhysicallyConnected()) {
-			Connection connection = logical.getPhysicalConnection();
-			if (!JdbcDatabase.needsWatching(connection)) {
-				return TransactionDatabase.Sight.CLEAR;
-			}
-			installed = set(logical, Connection.class, JdbcProxy.connection(connection, null, monitor));
+			installed = set(logical, Connection.class,
+					JdbcProxy.connection(logical.getPhysicalConnection(), null, monitor));
 		}
 		else {
 			JdbcConnectionAccess access = session.getJdbcConnectionAccess();
@@ -106,9 +103,7 @@ final class HibernateDatabase {
 
 		@Override
 		public Connection obtainConnection() throws SQLException {
-			Connection connection = this.target.obtainConnection();
-			return JdbcDatabase.needsWatching(connection) ? JdbcProxy.connection(connection, null, this.monitor)
-					: connection;
+			return JdbcProxy.connection(this.target.obtainConnection(), null, this.monitor);
 		}
 
 		@Override

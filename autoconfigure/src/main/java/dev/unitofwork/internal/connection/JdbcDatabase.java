@@ -8,8 +8,6 @@ import java.util.Objects;
 import javax.sql.DataSource;
 
 import org.jspecify.annotations.Nullable;
-import org.postgresql.core.BaseConnection;
-import org.postgresql.core.TransactionState;
 
 import org.springframework.jdbc.datasource.ConnectionHolder;
 import org.springframework.jdbc.datasource.ConnectionProxy;
@@ -25,6 +23,9 @@ import org.springframework.util.ReflectionUtils;
  * A database that is reached through a {@link DataSource}.
  */
 public class JdbcDatabase implements TransactionDatabase {
+
+	static final String FAILED_ON_POSTGRES = "a SQL statement in it failed and the exception was caught. PostgreSQL cannot "
+			+ "commit after that: let the exception pass, or run the statement in a NESTED call";
 
 	private static final boolean POSTGRES = TransactionDatabase.isPresent("org.postgresql.core.BaseConnection");
 
@@ -78,22 +79,12 @@ public class JdbcDatabase implements TransactionDatabase {
 	@Override
 	public Sight install(ConnectionMonitor monitor) {
 		ConnectionHolder holder = holder();
-		if (holder == null || !needsWatching(holder.getConnection())) {
-			return (holder != null) ? Sight.CLEAR : Sight.BLOCKED;
+		if (holder == null) {
+			return Sight.BLOCKED;
 		}
 		ReflectionUtils.invokeMethod(SET_CONNECTION, holder,
 				JdbcProxy.connection(holder.getConnection(), this.dataSource, monitor));
 		return holder.isOpen() ? Sight.LATE : Sight.CLEAR;
-	}
-
-	/** PostgreSQL's driver knows all that a monitor would find out. */
-	static boolean needsWatching(Connection connection) {
-		try {
-			return !POSTGRES || isUnfetched(connection) || !Postgres.drives(connection);
-		}
-		catch (SQLException ex) {
-			return true;
-		}
 	}
 
 	/**
@@ -129,29 +120,12 @@ public class JdbcDatabase implements TransactionDatabase {
 					|| (connection.isWrapperFor(Connection.class) && connection.unwrap(Connection.class).isClosed())) {
 				return "its connection was lost before the commit";
 			}
-			if (POSTGRES && Postgres.hasFailed(connection)) {
-				return "a SQL statement in it failed and the exception was caught. PostgreSQL cannot commit after "
-						+ "that: let the exception pass, or run the statement in a NESTED call";
-			}
-			return null;
+			PostgresDriver postgres = POSTGRES ? PostgresDriver.of(connection) : null;
+			return (postgres != null && postgres.hasFailed()) ? FAILED_ON_POSTGRES : null;
 		}
 		catch (SQLException ex) {
 			return "its connection could not be checked: " + ex;
 		}
-	}
-
-	/** PostgreSQL silently rolls back the commit of a failed transaction. */
-	private static final class Postgres {
-
-		static boolean drives(Connection connection) throws SQLException {
-			return connection.isWrapperFor(BaseConnection.class);
-		}
-
-		static boolean hasFailed(Connection connection) throws SQLException {
-			return drives(connection)
-					&& connection.unwrap(BaseConnection.class).getTransactionState() == TransactionState.FAILED;
-		}
-
 	}
 
 }

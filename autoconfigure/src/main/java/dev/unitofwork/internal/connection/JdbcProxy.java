@@ -8,6 +8,7 @@ import java.lang.reflect.Modifier;
 import java.lang.reflect.Proxy;
 import java.sql.CallableStatement;
 import java.sql.Connection;
+import java.sql.DatabaseMetaData;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
@@ -16,7 +17,11 @@ import java.sql.Statement;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Locale;
+import java.util.Objects;
 import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 
 import javax.sql.DataSource;
 
@@ -24,7 +29,7 @@ import org.jspecify.annotations.Nullable;
 
 import org.springframework.core.NativeDetector;
 import org.springframework.jdbc.datasource.ConnectionProxy;
-import org.springframework.jdbc.datasource.DataSourceUtils;
+import org.springframework.jdbc.datasource.SmartDataSource;
 import org.springframework.util.ClassUtils;
 
 /**
@@ -34,7 +39,7 @@ import org.springframework.util.ClassUtils;
 final class JdbcProxy implements InvocationHandler {
 
 	private static final List<Class<?>> STANDARD = List.of(CallableStatement.class, PreparedStatement.class,
-			Statement.class, ResultSet.class, ConnectionProxy.class);
+			Statement.class, ResultSet.class, DatabaseMetaData.class, ConnectionProxy.class);
 
 	private static final ClassValue<Constructor<?>> PROXIES = new ClassValue<>() {
 
@@ -44,6 +49,8 @@ final class JdbcProxy implements InvocationHandler {
 		}
 
 	};
+
+	private static final Pattern KEYWORD = Pattern.compile("[\\s{]*(\\p{Alpha}+)");
 
 	private final Object target;
 
@@ -60,6 +67,7 @@ final class JdbcProxy implements InvocationHandler {
 
 	static Connection connection(Connection connection, @Nullable DataSource dataSource, ConnectionMonitor monitor) {
 		Origin origin = new Origin(targetOf(connection), dataSource, monitor);
+		monitor.watch(origin.connection);
 		origin.proxy = wrap(origin.connection, origin, List.of());
 		return (Connection) origin.proxy;
 	}
@@ -107,96 +115,107 @@ final class JdbcProxy implements InvocationHandler {
 		if (name.equals("equals")) {
 			return first != null && this.target.equals(targetOf(first));
 		}
+		if (name.equals("getConnection")) {
+			return this.origin.proxy;
+		}
+		if (name.equals("unwrap") && !(this.target instanceof ResultSet)) {
+			this.origin.monitor.exposed();
+			return call(method, args);
+		}
 		if (this.target instanceof Connection connection) {
 			return onConnection(connection, method, first, args);
 		}
 		return (this.target instanceof Statement statement) ? onStatement(statement, method, first, args)
-				: call(method, args, List.of());
+				: call(method, args);
 	}
 
 	private @Nullable Object onConnection(Connection connection, Method method, @Nullable Object first,
 			@Nullable Object @Nullable [] args) throws Throwable {
-		String name = method.getName();
-		if (name.equals("getTargetConnection")) {
-			return connection;
-		}
-		if (name.equals("close")) {
-			// A data source that keeps its connection open would not know this one.
-			DataSourceUtils.doCloseConnection(connection, this.origin.dataSource);
-			return null;
-		}
-		Object result = call(method, args, List.of());
 		ConnectionMonitor monitor = this.origin.monitor;
-		if (name.equals("commit")) {
-			monitor.committed();
+		String name = method.getName();
+		if (name.equals("setSavepoint") || first instanceof Savepoint) {
+			return monitor.run(SqlEffect.SAVEPOINT, method::getName, () -> call(method, args));
 		}
-		else if (name.equals("setAutoCommit")) {
-			monitor.autoCommitSet(Boolean.TRUE.equals(first));
+		switch (name) {
+			case "commit" -> monitor.commit(() -> call(method, args));
+			case "rollback" -> monitor.rollback(() -> call(method, args));
+			case "setAutoCommit" -> monitor.setAutoCommit(Boolean.TRUE.equals(first), () -> call(method, args));
+			case "setTransactionIsolation" ->
+				monitor.run(SqlEffect.MAY_COMMIT, () -> "a change of its isolation level", () -> call(method, args));
+			case "close" -> close(connection);
+			case "getTargetConnection" -> {
+				monitor.exposed();
+				return connection;
+			}
+			default -> {
+				return watched(name, first, call(method, args));
+			}
 		}
-		else if (first instanceof Savepoint) {
-			monitor.savepointEnded();
-		}
-		else if (name.equals("rollback")) {
-			monitor.rolledBack();
-		}
+		return null;
+	}
 
-		return (result instanceof Statement && !name.equals("unwrap"))
-				? wrap(result, this.origin, (first instanceof String prepared) ? List.of(prepared) : List.of())
-				: result;
+	private @Nullable Object watched(String method, @Nullable Object first, @Nullable Object result) {
+		if (method.equals("isValid") && Boolean.FALSE.equals(result)) {
+			this.origin.monitor.failed(new SQLException("The connection is not valid", "08003"));
+		}
+		if (result instanceof Statement || result instanceof DatabaseMetaData) {
+			return wrap(result, this.origin, (first instanceof String prepared) ? List.of(prepared) : List.of());
+		}
+		return result;
+	}
+
+	private void close(Connection connection) throws Throwable {
+		// A data source that keeps its connection open would not recognize the proxy.
+		if (this.origin.dataSource instanceof SmartDataSource smart && !smart.shouldClose(connection)) {
+			return;
+		}
+		try (connection) {
+			if (this.origin.monitor.isInUse() && !connection.isClosed() && !connection.getAutoCommit()) {
+				// Not every pool rolls back, and the next borrower would commit the rows.
+				((Connection) Objects.requireNonNull(this.origin.proxy)).rollback();
+			}
+		}
 	}
 
 	private @Nullable Object onStatement(Statement statement, Method method, @Nullable Object first,
 			@Nullable Object @Nullable [] args) throws Throwable {
 		String name = method.getName();
-		if (name.equals("getConnection")) {
-			return this.origin.proxy;
-		}
-		List<String> running = List.of();
+		ConnectionMonitor monitor = this.origin.monitor;
+		Object result;
 		if (name.startsWith("execute")) {
-			running = (first instanceof String text) ? List.of(text) : this.sql;
-			this.sql = (statement instanceof PreparedStatement || first != null) ? this.sql : List.of();
+			List<String> running = (first instanceof String text) ? List.of(text) : this.sql;
+			if (first == null && !(statement instanceof PreparedStatement)) {
+				this.sql = List.of();
+			}
+			result = monitor.run(monitor.effectOf(running), () -> describe(running), () -> call(method, args));
 		}
-		else if (first instanceof String text && name.equals("addBatch")) {
-			this.sql = (this.sql instanceof ArrayList) ? this.sql : new ArrayList<>(this.sql);
-			this.sql.add(text);
+		else {
+			if (first instanceof String text && name.equals("addBatch")) {
+				this.sql = (this.sql instanceof ArrayList) ? this.sql : new ArrayList<>(this.sql);
+				this.sql.add(text);
+			}
+			result = call(method, args);
 		}
-		if (name.startsWith("execute") && name.endsWith("Batch")) {
-			return batch(method, running);
-		}
-		Object result = call(method, args, running);
-		return (result instanceof ResultSet
-				&& this.origin.monitor.mayFailWhileReading(statement, this.origin.connection))
-						? wrap(result, this.origin, List.of()) : result;
+		return (result instanceof ResultSet && monitor.mayFailWhileReading(statement))
+				? wrap(result, this.origin, List.of()) : result;
 	}
 
-	private @Nullable Object batch(Method method, List<String> running) throws Throwable {
-		this.origin.monitor.beforeBatch(this.origin.connection);
-		try {
-			return call(method, null, running);
-		}
-		catch (SQLException ex) {
-			this.origin.monitor.batchFailed(ex, this.origin.connection);
-			throw ex;
-		}
+	/** Names a statement by its keyword, as the rest may hold users' data. */
+	private static String describe(List<String> sql) {
+		Matcher keyword = KEYWORD.matcher((sql.size() == 1) ? sql.get(0) : "");
+		return keyword.lookingAt() ? "its " + keyword.group(1).toUpperCase(Locale.ROOT) + " statement"
+				: "one of its statements";
 	}
 
-	private @Nullable Object call(Method method, @Nullable Object @Nullable [] args, List<String> running)
-			throws Throwable {
-		SQLException failure = null;
+	private @Nullable Object call(Method method, @Nullable Object @Nullable [] args) throws Throwable {
 		try {
 			return method.invoke(this.target, args);
 		}
 		catch (InvocationTargetException ex) {
-			failure = (ex.getTargetException() instanceof SQLException error) ? error : null;
+			if (ex.getTargetException() instanceof SQLException failure) {
+				this.origin.monitor.failed(failure);
+			}
 			throw ex.getTargetException();
-		}
-		finally {
-			for (int i = 0; i < running.size(); i++) {
-				this.origin.monitor.ran(running.get(i), failure, this.origin.connection);
-			}
-			if (failure != null) {
-				this.origin.monitor.failed(failure, this.origin.connection);
-			}
 		}
 	}
 

@@ -46,7 +46,7 @@ public interface TransactionDatabase {
 		return null;
 	}
 
-	/** Puts a monitor on the transaction's connection, if it can end without a word. */
+	/** Puts a monitor on the transaction's connection. */
 	default Sight install(ConnectionMonitor monitor) {
 		return Sight.CLEAR;
 	}

@@ -12,21 +12,28 @@ import dev.unitofwork.internal.unit.Evidence;
 import dev.unitofwork.internal.unit.TransactionPart;
 import dev.unitofwork.internal.unit.UnitCompletion;
 import dev.unitofwork.internal.unit.UnitTransaction;
+import io.r2dbc.spi.ConnectionFactory;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
 import org.springframework.core.Ordered;
+import org.springframework.r2dbc.connection.R2dbcTransactionManager;
 import org.springframework.transaction.NestedTransactionNotSupportedException;
 import org.springframework.transaction.ReactiveTransaction;
 import org.springframework.transaction.ReactiveTransactionManager;
 import org.springframework.transaction.TransactionException;
 import org.springframework.transaction.reactive.TransactionSynchronization;
 import org.springframework.transaction.reactive.TransactionSynchronizationManager;
+import org.springframework.util.ClassUtils;
 
 /**
  * A unit's tie to a reactive transaction, its own or someone else's.
  */
 final class ReactiveUnitTransaction implements UnitTransaction, TransactionSynchronization, Ordered {
+
+	private static final boolean R2DBC = ClassUtils.isPresent(
+			"org.springframework.r2dbc.connection.R2dbcTransactionManager",
+			ReactiveUnitTransaction.class.getClassLoader());
 
 	final UnitCompletion completion;
 
@@ -44,7 +51,7 @@ final class ReactiveUnitTransaction implements UnitTransaction, TransactionSynch
 
 	private volatile boolean completed;
 
-	/** Whether the unit's own commit has got past everyone's {@code beforeCommit}. */
+	/** Whether the commit may have been sent. */
 	private volatile boolean sent;
 
 	ReactiveUnitTransaction(DefaultUnits units, ReactiveTransactionManager manager, ReactiveTransaction status,
@@ -55,6 +62,9 @@ final class ReactiveUnitTransaction implements UnitTransaction, TransactionSynch
 		this.status = status;
 		this.foreign = foreign;
 		this.completion = units.beginAsync(this);
+		if (foreign) {
+			watchForCommit();
+		}
 	}
 
 	static @Nullable ReactiveUnitTransaction among(TransactionSynchronizationManager synchronizations,
@@ -84,16 +94,23 @@ final class ReactiveUnitTransaction implements UnitTransaction, TransactionSynch
 
 	private Mono<Void> commitAndDecide() {
 		this.completion.reportCommitting();
+		watchForCommit();
+		return afterwards(() -> this.manager.commit(this.status)
+			.doOnSuccess((none) -> this.completion.report(Evidence.Answer.COMMITTED)), this.completion::decide);
+	}
+
+	/** Comes after the synchronizations that are registered so far. */
+	private void watchForCommit() {
 		if (this.synchronizations.isSynchronizationActive()) {
 			this.synchronizations.registerSynchronization(new TransactionSynchronization() {
+
 				@Override
 				public Mono<Void> beforeCommit(boolean readOnly) {
 					return Mono.fromRunnable(() -> ReactiveUnitTransaction.this.sent = true);
 				}
+
 			});
 		}
-		return afterwards(() -> this.manager.commit(this.status)
-			.doOnSuccess((none) -> this.completion.report(Evidence.Answer.COMMITTED)), this.completion::decide);
 	}
 
 	private Mono<Void> rollBackAndDecide(Throwable refusal) {
@@ -140,10 +157,13 @@ final class ReactiveUnitTransaction implements UnitTransaction, TransactionSynch
 	}
 
 	private Mono<Void> complete(int status) {
-		if (status != STATUS_UNKNOWN) {
-			// A rollback that worked shows that the database answered.
-			this.completion
-				.report((status == STATUS_COMMITTED) ? Evidence.Answer.COMMITTED : Evidence.Answer.ROLLED_BACK);
+		if (status == STATUS_COMMITTED) {
+			this.completion.report(Evidence.Answer.COMMITTED);
+		}
+		// Spring also reports a rollback after a lost answer, if the driver has
+		// reconnected.
+		if (status == STATUS_ROLLED_BACK && R2DBC && R2dbc.neverReconnects(this.manager)) {
+			this.completion.report(Evidence.Answer.ROLLED_BACK);
 		}
 		if (status == STATUS_ROLLED_BACK && !this.sent) {
 			this.completion.reportRollingBack();
@@ -193,6 +213,20 @@ final class ReactiveUnitTransaction implements UnitTransaction, TransactionSynch
 			throw new NestedTransactionNotSupportedException("A blocking call cannot nest in a reactive transaction");
 		}
 		return UnitTransaction.NONE;
+	}
+
+	private static final class R2dbc {
+
+		/**
+		 * With PostgreSQL's driver, a rollback that works after a failed commit shows
+		 * that the server itself answered the commit with that error.
+		 */
+		static boolean neverReconnects(ReactiveTransactionManager manager) {
+			ConnectionFactory factory = (manager instanceof R2dbcTransactionManager r2dbc)
+					? r2dbc.getConnectionFactory() : null;
+			return factory != null && factory.getMetadata().getName().equals("PostgreSQL");
+		}
+
 	}
 
 }

@@ -10,29 +10,18 @@ import dev.unitofwork.internal.support.Failures;
  */
 final class ForcedRollback {
 
-	private static final int PING_SECONDS = 5;
-
 	private ForcedRollback() {
 	}
 
 	/**
 	 * Makes sure that nothing is pending. Spring skips the rollback after some failures
 	 * and then restores auto-commit, which would commit the work.
-	 * @return whether the database is still there
 	 */
-	static boolean run(Connection used) {
-		try {
-			used.rollback();
-			return used.isValid(PING_SECONDS);
-		}
-		catch (SQLException | RuntimeException ex) {
-			if (isBetweenTransactions(used)) {
-				return false;
-			}
+	static void run(Connection used) {
+		if (Failures.attempt(used::rollback) != null && !isBetweenTransactions(used)) {
 			// Either call is enough, and either fails on a connection that is dead.
 			Failures.attempt(() -> used.abort(Runnable::run));
 			Failures.attempt(() -> used.unwrap(Connection.class).close());
-			return false;
 		}
 	}
 

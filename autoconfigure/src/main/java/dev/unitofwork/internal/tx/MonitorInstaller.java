@@ -30,7 +30,7 @@ final class MonitorInstaller {
 		if (key == null || this.early.isEmpty() || execution.isReadOnly() || !this.early.contains(key)) {
 			return null;
 		}
-		ConnectionMonitor monitor = new ConnectionMonitor();
+		ConnectionMonitor monitor = newMonitor(manager);
 		manager.database().install(monitor);
 		return monitor;
 	}
@@ -40,12 +40,13 @@ final class MonitorInstaller {
 		if (open != null && open.monitor != null) {
 			return open.monitor;
 		}
-		ConnectionMonitor monitor = new ConnectionMonitor();
+		ConnectionMonitor monitor = newMonitor(manager);
 		TransactionDatabase.Sight sight = manager.database().install(monitor);
 		if (sight == TransactionDatabase.Sight.BLOCKED) {
 			cannotKnow(manager, "its JPA provider does not show its connection");
 		}
 		else if (sight == TransactionDatabase.Sight.LATE) {
+			monitor.exposed();
 			boolean listened = open != null && manager.key() != null;
 			cannotKnow(manager, "other code, such as MyBatis, took the connection before the unit joined. " + (listened
 					? "Its later transactions are watched from their begin" : "Declare the manager as a bean"));
@@ -56,10 +57,14 @@ final class MonitorInstaller {
 		return monitor;
 	}
 
+	ConnectionMonitor newMonitor(ManagerInfo manager) {
+		return new ConnectionMonitor((reason) -> cannotKnow(manager, reason));
+	}
+
 	void cannotKnow(ManagerInfo manager, String reason) {
 		String warning = "The outcome of a unit under " + manager.delegate().getClass().getName()
-				+ " cannot be known for sure: it may be reported as committed after a caught SQL error, although the "
-				+ "database rolled back. That is because " + reason;
+				+ " cannot be known for sure: it may be reported as committed although its transaction "
+				+ "was rolled back earlier. That is because " + reason;
 		if (this.warnings.add(warning)) {
 			logger.warn(warning);
 		}

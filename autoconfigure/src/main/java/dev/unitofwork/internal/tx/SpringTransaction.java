@@ -57,8 +57,8 @@ final class SpringTransaction implements UnitTransaction {
 		this.readOnly = (open != null || own) ? this.execution.isReadOnly()
 				: TransactionSynchronizationManager.isCurrentTransactionReadOnly();
 		this.own = own ? new StatusPart(manager, status) : null;
-		ConnectionMonitor monitor = this.readOnly ? new ConnectionMonitor() : monitors.forUnit(manager, open);
-		monitor.start(completion.unit(), this.own == null);
+		ConnectionMonitor monitor = this.readOnly ? monitors.newMonitor(manager) : monitors.forUnit(manager, open);
+		monitor.start(completion, this.own == null);
 		this.synchronization = new UnitSynchronization(completion, database, monitor, this.execution, open != null);
 		if (open != null) {
 			open.synchronization = this.synchronization;
@@ -145,6 +145,11 @@ final class SpringTransaction implements UnitTransaction {
 		finally {
 			this.synchronization.managerReturned();
 		}
+	}
+
+	@Override
+	public void beforeRollback() {
+		this.synchronization.beforeOwnRollback();
 	}
 
 	@Override

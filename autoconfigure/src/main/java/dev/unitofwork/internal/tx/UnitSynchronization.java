@@ -6,6 +6,7 @@ import java.util.Optional;
 import java.util.function.Consumer;
 
 import dev.unitofwork.Action;
+import dev.unitofwork.UnitRolledBackException;
 import dev.unitofwork.internal.connection.ConnectionMonitor;
 import dev.unitofwork.internal.connection.TransactionDatabase;
 import dev.unitofwork.internal.support.Failures;
@@ -112,6 +113,11 @@ final class UnitSynchronization implements TransactionSynchronization {
 		}
 	}
 
+	void beforeOwnRollback() {
+		this.monitor.ending();
+		this.monitor.beforeRollback();
+	}
+
 	@Override
 	public void beforeCommit(boolean readOnly) {
 		if (this.unit.transaction().isForeign()) {
@@ -141,7 +147,8 @@ final class UnitSynchronization implements TransactionSynchronization {
 		// Row locks come before the locks that participants take, in every unit alike.
 		boolean flushed = this.database.flush();
 		this.completion.prepare();
-		if (flushed || this.unit.hasSteps()) {
+		this.monitor.beforeCommit();
+		if (flushed || this.unit.hasSteps() || this.monitor.rollbackReason() != null) {
 			requireHealthy(this.unit.name());
 		}
 		committing();
@@ -170,6 +177,9 @@ final class UnitSynchronization implements TransactionSynchronization {
 	private void vetoOnFailure(Action step) {
 		Failures.attempt(step, (failure) -> {
 			this.completion.reportVeto(failure);
+			if (failure instanceof UnitRolledBackException && this.unit.transaction().isForeign()) {
+				throw Objects.requireNonNullElse(this.completion.committedInPart(failure), (RuntimeException) failure);
+			}
 			// Spring does not roll back after a checked exception, or one of its own.
 			throw (Failures.isUnchecked(failure) && !(failure instanceof TransactionException))
 					? Failures.rethrow(failure) : this.completion.stepFailed(failure);
@@ -211,8 +221,8 @@ final class UnitSynchronization implements TransactionSynchronization {
 		else if (undecided || status == STATUS_UNKNOWN) {
 			Failures.attempt(() -> {
 				Connection used = connection();
-				if ((used != null) ? ForcedRollback.run(used) : status == STATUS_ROLLED_BACK) {
-					this.completion.report(Evidence.Answer.ROLLED_BACK);
+				if (used != null) {
+					ForcedRollback.run(used);
 				}
 				this.database.abandon();
 			});
@@ -236,7 +246,7 @@ final class UnitSynchronization implements TransactionSynchronization {
 	void managerReturned() {
 		// A checked exception out of a synchronization, as Kotlin allows, does this.
 		if (this.registered && !this.completed) {
-			this.completion.report(Evidence.Answer.SKIPPED);
+			this.completion.report(Evidence.Answer.UNKNOWN);
 		}
 		this.completed = true;
 	}

@@ -14,13 +14,15 @@ import java.util.Set;
 
 import dev.unitofwork.internal.unit.Evidence;
 
+import org.springframework.dao.ConcurrencyFailureException;
 import org.springframework.dao.DataAccessResourceFailureException;
-import org.springframework.dao.OptimisticLockingFailureException;
+import org.springframework.dao.DataIntegrityViolationException;
 import org.springframework.dao.QueryTimeoutException;
 import org.springframework.dao.TransientDataAccessResourceException;
+import org.springframework.transaction.UnexpectedRollbackException;
 
 /**
- * Tells a refused commit from one whose answer was lost, which Spring's status does not.
+ * Tells a rejected commit from one whose answer was lost, which Spring's status does not.
  */
 public final class CommitFailures {
 
@@ -29,12 +31,16 @@ public final class CommitFailures {
 			SQLNonTransientConnectionException.class, DataAccessResourceFailureException.class,
 			TransientDataAccessResourceException.class, QueryTimeoutException.class);
 
+	/** For managers whose exceptions have no SQL state, such as R2DBC's and JTA's. */
+	private static final List<Class<?>> REJECTIONS = List.of(ConcurrencyFailureException.class,
+			DataIntegrityViolationException.class, UnexpectedRollbackException.class);
+
 	private CommitFailures() {
 	}
 
-	/** Looks through all causes. A sign of loss outweighs a sign of refusal. */
+	/** Looks through all causes. A sign of loss outweighs a sign of rejection. */
 	public static Evidence.Failure classify(Throwable failure) {
-		boolean refused = false;
+		boolean rejected = false;
 		Set<Throwable> seen = Collections.newSetFromMap(new IdentityHashMap<>());
 		for (Throwable cause = failure; cause != null && seen.add(cause); cause = cause.getCause()) {
 			Class<?> type = cause.getClass();
@@ -42,9 +48,10 @@ public final class CommitFailures {
 					|| LOSSES.stream().anyMatch((loss) -> loss.isAssignableFrom(type))) {
 				return Evidence.Failure.LOSS;
 			}
-			refused |= hasState(cause, "23", "40") || cause instanceof OptimisticLockingFailureException;
+			rejected |= hasState(cause, "23", "40", "P0")
+					|| REJECTIONS.stream().anyMatch((rejection) -> rejection.isAssignableFrom(type));
 		}
-		return refused ? Evidence.Failure.REFUSAL : Evidence.Failure.NONE;
+		return rejected ? Evidence.Failure.REJECTION : Evidence.Failure.NONE;
 	}
 
 	private static boolean hasState(Throwable failure, String... prefixes) {

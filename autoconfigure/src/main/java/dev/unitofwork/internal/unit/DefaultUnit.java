@@ -178,13 +178,13 @@ public final class DefaultUnit extends ForwardingRegistry implements Unit {
 	}
 
 	/**
-	 * Takes note that the database has committed what the unit did so far.
-	 * @param cause what made it do so
-	 * @param rows whether the unit may have written any since the last time
+	 * Takes note that the database has, or may have, committed some of the unit's work.
 	 */
-	public synchronized void committedSoFar(String cause, boolean rows) {
-		if (this.verdict == null && (rows || this.partialCommit == null)) {
-			this.partialCommit = new Evidence.PartialCommit(cause, rows ? savepoint().steps() : -1);
+	public synchronized void committedSoFar(Evidence.PartialCommit commit) {
+		Evidence.PartialCommit earlier = this.partialCommit;
+		int steps = Math.min(commit.steps(), savepoint().steps());
+		if (this.verdict == null && (earlier == null || steps > earlier.steps())) {
+			this.partialCommit = new Evidence.PartialCommit(commit.cause(), steps);
 		}
 	}
 

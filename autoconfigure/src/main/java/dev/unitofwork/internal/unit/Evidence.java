@@ -16,11 +16,11 @@ public record Evidence(UnitState state, Answer answer, Failure failure, boolean 
 		if (this.answer == Answer.COMMITTED && this.state != UnitState.ROLLING_BACK) {
 			return Verdict.COMMITTED;
 		}
-		boolean refused = this.failure == Failure.REFUSAL
-				|| (this.failure == Failure.NONE && this.answer == Answer.ROLLED_BACK);
+		boolean rejected = this.answer == Answer.ROLLED_BACK
+				|| (this.answer == Answer.NONE && this.failure == Failure.REJECTION);
 		boolean undone = switch (this.state) {
-			case OPEN, PREPARED -> this.answer != Answer.SKIPPED;
-			case COMMITTING -> this.vetoed || refused;
+			case OPEN, PREPARED -> this.answer != Answer.UNKNOWN;
+			case COMMITTING -> this.vetoed || rejected;
 			case ROLLING_BACK -> true;
 			case DECIDED, FINISHING, ENDED -> throw new IllegalStateException("A unit is decided once");
 		};
@@ -35,11 +35,14 @@ public record Evidence(UnitState state, Answer answer, Failure failure, boolean 
 
 		NONE, COMMITTED,
 
-		/** It was rolled back, on a connection that still worked. */
+		/** The database rejected the commit, or the commit was never sent. */
 		ROLLED_BACK,
 
-		/** The manager left without a commit or a rollback, so the pool may commit. */
-		SKIPPED
+		/**
+		 * The commit got no answer. Or the manager left without a commit or a rollback,
+		 * so that the pool may commit.
+		 */
+		UNKNOWN
 
 	}
 
@@ -50,7 +53,7 @@ public record Evidence(UnitState state, Answer answer, Failure failure, boolean 
 		NONE,
 
 		/** The database said no, as for a constraint or a conflict. */
-		REFUSAL,
+		REJECTION,
 
 		/** The connection broke or timed out. */
 		LOSS
@@ -64,9 +67,9 @@ public record Evidence(UnitState state, Answer answer, Failure failure, boolean 
 	 * @param steps how many of the unit's steps belong to rows that it committed, or -1
 	 * if it committed none
 	 */
-	record PartialCommit(String cause, int steps) {
+	public record PartialCommit(String cause, int steps) {
 
-		boolean keptRows() {
+		public boolean keptRows() {
 			return this.steps >= 0;
 		}
 

@@ -59,6 +59,7 @@ public final class UnitCompletion extends UnitCall {
 			}
 			Throwable refusal = endBody(thrown);
 			if (refusal != null) {
+				Failures.attempt(transaction::beforeRollback, this.unit::logFailure);
 				refuse(refusal);
 				Failures.attempt(transaction::rollback, this.result);
 			}
@@ -140,6 +141,13 @@ public final class UnitCompletion extends UnitCall {
 	/** Reports why a callback has stopped a commit that had begun. */
 	public void reportVeto(Throwable veto) {
 		this.veto = veto;
+	}
+
+	/**
+	 * Returns what to tell a caller if some of the unit's rows may be committed already.
+	 */
+	public @Nullable RuntimeException committedInPart(Throwable cause) {
+		return this.result.committedInPart(cause);
 	}
 
 	public @Nullable Throwable veto() {

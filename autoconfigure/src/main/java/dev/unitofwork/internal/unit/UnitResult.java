@@ -57,11 +57,7 @@ final class UnitResult implements Consumer<Throwable> {
 					+ " was lost, so its work may or may not be committed. Look before you repeat it", cause);
 		}
 		else if (partial != null && partial.keptRows()) {
-			failure = new OutcomeUnknownException(
-					"The work of " + this.unit.describe() + " was rolled back only in part: " + partial.cause()
-							+ " has, or may have, committed all before it. Look before you repeat it, and run such "
-							+ "statements outside the unit",
-					Failures.same(failure, this.first) ? null : failure);
+			failure = Objects.requireNonNull(committedInPart(Failures.same(failure, this.first) ? null : failure));
 			if (this.first == null && this.unit.transaction().isForeign()) {
 				this.unit.logFailure(failure);
 			}
@@ -78,6 +74,18 @@ final class UnitResult implements Consumer<Throwable> {
 			this.first = Failures.combine(this.first, failure);
 		}
 		this.outcome = new Outcome(verdict.status, this.first);
+	}
+
+	@Nullable OutcomeUnknownException committedInPart(@Nullable Throwable cause) {
+		Evidence.PartialCommit partial = this.unit.partialCommit();
+		if (partial == null || !partial.keptRows()) {
+			return null;
+		}
+		return new OutcomeUnknownException(
+				"The work of " + this.unit.describe() + " was rolled back only in part: " + partial.cause()
+						+ " has, or may have, committed all before it. Look before you repeat it, and run such "
+						+ "statements outside the unit",
+				cause);
 	}
 
 	Outcome outcome() {

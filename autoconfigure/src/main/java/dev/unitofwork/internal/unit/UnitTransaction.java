@@ -73,6 +73,10 @@ public interface UnitTransaction extends TransactionPart {
 		completion.prepare();
 	}
 
+	/** Reports what the rollback that follows will be unable to undo. */
+	default void beforeRollback() {
+	}
+
 	/** Commits, and reports what came of it. */
 	default void commitAndReport(UnitCompletion completion) {
 		completion.report(Evidence.Answer.COMMITTED);

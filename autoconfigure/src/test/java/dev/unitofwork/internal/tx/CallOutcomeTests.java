@@ -12,7 +12,6 @@ import dev.unitofwork.UnitOptions;
 import dev.unitofwork.UnitRolledBackException;
 import dev.unitofwork.Units;
 import dev.unitofwork.internal.support.Failures;
-import dev.unitofwork.testing.Db;
 import dev.unitofwork.testing.Told;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -93,7 +92,7 @@ class CallOutcomeTests extends OutcomeFixture {
 			assertThat(thrown).isInstanceOf(DuplicateKeyException.class);
 			inner.assertWas(Status.ROLLED_BACK);
 			assertThat(catchThrowable(() -> nested.run((same) -> catchSqlError())) != null)
-				.isEqualTo(this.kind == Db.Kind.JDBC);
+				.isEqualTo(this.kind.isPostgres());
 			nested.run((same) -> {
 				kept.watch(same);
 				db.insert("c");

@@ -131,8 +131,9 @@ class DatabaseFailureTests extends OutcomeFixture {
 	@Test
 	void aConnectionKilledBeforeTheCommitIsUnknownOnlyIfTheCommitIsTheFirstToNotice() {
 		Throwable thrown = run((unit) -> killConnection());
-		// JPA still has a row to flush, and embedded H2 knows that its session is closed.
-		boolean noticed = this.kind.jpa || this.kind == Db.Kind.H2;
+		// JPA still has a row to flush, embedded H2 knows that its session is closed, and
+		// MySQL is asked before the commit.
+		boolean noticed = this.kind.jpa || this.kind == Db.Kind.H2 || this.kind.isMySqlFamily();
 		assertThat(thrown).isNotNull();
 		assertThat(thrown instanceof OutcomeUnknownException).isEqualTo(!noticed);
 		assertOutcome(noticed ? Status.ROLLED_BACK : Status.UNKNOWN);
@@ -197,7 +198,7 @@ class DatabaseFailureTests extends OutcomeFixture {
 	}
 
 	@Test
-	void checkingTheOutcomeCostsNoRoundTrip() {
+	void checkingTheOutcomeCostsNoRoundTripOnPostgresAndTwoOnMySql() {
 		Assumptions.assumeTrue(db.wire != null, "H2 is embedded");
 		// Counted from inside, since the pool may test a connection when it lends it.
 		AtomicInteger start = new AtomicInteger();
@@ -212,7 +213,7 @@ class DatabaseFailureTests extends OutcomeFixture {
 			db.insert("a");
 		});
 		(this.foreign ? (Runnable) () -> db.inTransaction(call) : call).run();
-		assertThat(db.wire.sends.get() - start.get()).isPositive().isEqualTo(plain);
+		assertThat(db.wire.sends.get() - start.get()).isPositive().isEqualTo(plain + (this.kind.isPostgres() ? 0 : 2));
 	}
 
 }

@@ -14,7 +14,6 @@ import dev.unitofwork.testing.Deadlock;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 import org.springframework.boot.test.system.CapturedOutput;
@@ -124,11 +123,10 @@ class WatchedConnectionTests {
 		single.close();
 	}
 
-	@ParameterizedTest
-	@CsvSource({ "JDBC,false", "H2,true" })
-	void postgresAndReadersAreNotWatched(Db.Kind kind, boolean readOnly) throws IOException {
-		try (Db db = new Db(kind)) {
-			db.units.with(UnitOptions.named("test").readOnly(readOnly))
+	@Test
+	void readersAreNotWatched() throws IOException {
+		try (Db db = new Db(Db.Kind.H2)) {
+			db.units.with(UnitOptions.named("test").readOnly(true))
 				.run((unit) -> assertThat(DataSourceUtils.getConnection(db.dataSource))
 					.isNotInstanceOf(ConnectionProxy.class));
 		}

@@ -22,14 +22,13 @@ class VerdictTests {
 	private static final List<String> TABLE = List.of("""
 			OPEN|PREPARED|COMMITTING  COMMITTED         *             *      COMMITTED
 			OPEN|PREPARED             NONE|ROLLED_BACK  *             *      ROLLED_BACK
-			OPEN|PREPARED             SKIPPED           *             *      UNKNOWN
+			OPEN|PREPARED             UNKNOWN           *             *      UNKNOWN
 			ROLLING_BACK              *                 *             *      ROLLED_BACK
-			COMMITTING                NONE|SKIPPED      *             true   ROLLED_BACK
-			COMMITTING                NONE|SKIPPED      REFUSAL       false  ROLLED_BACK
-			COMMITTING                NONE|SKIPPED      NONE|LOSS     false  UNKNOWN
-			COMMITTING                ROLLED_BACK       *             true   ROLLED_BACK
-			COMMITTING                ROLLED_BACK       NONE|REFUSAL  false  ROLLED_BACK
-			COMMITTING                ROLLED_BACK       LOSS          false  UNKNOWN
+			COMMITTING                NONE|UNKNOWN      *             true   ROLLED_BACK
+			COMMITTING                NONE              REJECTION     false  ROLLED_BACK
+			COMMITTING                NONE              NONE|LOSS     false  UNKNOWN
+			COMMITTING                UNKNOWN           *             false  UNKNOWN
+			COMMITTING                ROLLED_BACK       *             *      ROLLED_BACK
 			""".split("\n"));
 
 	static Stream<Evidence> evidence() {
