@@ -2,6 +2,7 @@ package dev.unitofwork.internal.actiontable;
 
 import java.sql.SQLException;
 import java.util.Objects;
+import java.util.concurrent.Callable;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicReference;
@@ -58,16 +59,15 @@ public final class ActionDatabase {
 			DataSource dataSource = this.databases.primary()
 				.orElseThrow(() -> new IllegalStateException("Durable actions need a JDBC or JPA transaction manager "
 						+ "bean, but the application's default one is neither, or is missing"));
-			this.opened.compareAndSet(null, openOnAFreshThread(dataSource));
+			this.opened.compareAndSet(null, onAFreshThread(() -> ActionSchema.open(dataSource, this.schema)));
 		}
 		return Objects.requireNonNull(this.opened.get());
 	}
 
 	/** This thread may be a tenant's, and a data source may route by that. */
-	private ActionTable openOnAFreshThread(DataSource dataSource) throws SQLException {
+	static <T> T onAFreshThread(Callable<T> work) throws SQLException {
 		try {
-			return Futures
-				.join(Housekeeper.callOnNewThread("action-table", () -> ActionSchema.open(dataSource, this.schema)));
+			return Futures.join(Housekeeper.callOnNewThread("action-table", work));
 		}
 		catch (CompletionException ex) {
 			throw Failures.rethrow(Objects.requireNonNullElse(ex.getCause(), ex));

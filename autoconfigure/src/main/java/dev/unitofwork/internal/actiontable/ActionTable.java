@@ -6,6 +6,7 @@ import java.time.Instant;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -36,6 +37,15 @@ public record ActionTable(DataSource pool, DataSource workers, TableHome home, P
 
 	public String name() {
 		return this.home.qualify(NAME);
+	}
+
+	/** Returns where a transaction runs, unless that is where the workers look. */
+	public Optional<String> otherPlaceOf(Sql transaction) throws SQLException {
+		TableHome actual = this.home.of(transaction);
+		if (!this.home.isSameAs(actual) && this.home.mayMove()) {
+			this.home.moveTo(ActionDatabase.onAFreshThread(() -> Sql.once(this.workers, this.home::of)));
+		}
+		return this.home.isSameAs(actual) ? Optional.empty() : Optional.of(actual.toString());
 	}
 
 	/** Returns the condition for the rows that an instance has any use for. */

@@ -7,6 +7,7 @@ import java.sql.SQLException;
 import javax.sql.DataSource;
 
 import dev.unitofwork.internal.jdbc.CommitTableFinder;
+import dev.unitofwork.internal.jdbc.Sql;
 import dev.unitofwork.internal.support.Failures;
 import org.jspecify.annotations.Nullable;
 
@@ -30,8 +31,7 @@ final class ReadCommitted extends DelegatingDataSource {
 	}
 
 	static DataSource of(DataSource pool, Connection sample) throws SQLException {
-		int level = sample.getTransactionIsolation();
-		return (level != Connection.TRANSACTION_READ_COMMITTED) ? new ReadCommitted(pool, level) : pool;
+		return new ReadCommitted(pool, sample.getTransactionIsolation());
 	}
 
 	static DataSource requireOwnConnections(DataSource dataSource) {
@@ -43,7 +43,10 @@ final class ReadCommitted extends DelegatingDataSource {
 
 	@Override
 	public Connection getConnection() throws SQLException {
-		Connection target = super.getConnection();
+		Connection target = Sql.borrow(obtainTargetDataSource());
+		if (this.level == Connection.TRANSACTION_READ_COMMITTED) {
+			return target;
+		}
 		try {
 			target.setTransactionIsolation(Connection.TRANSACTION_READ_COMMITTED);
 		}
@@ -63,10 +66,12 @@ final class ReadCommitted extends DelegatingDataSource {
 	private @Nullable Object giveBack(Connection connection) throws SQLException {
 		try (connection) {
 			if (!connection.isClosed()) {
-				if (!connection.getAutoCommit()) {
-					connection.rollback();
-				}
-				connection.setTransactionIsolation(this.level);
+				Sql.restore(connection, () -> {
+					if (!connection.getAutoCommit()) {
+						connection.rollback();
+					}
+					connection.setTransactionIsolation(this.level);
+				});
 			}
 			return null;
 		}

@@ -8,10 +8,9 @@ import java.util.concurrent.locks.ReentrantLock;
 
 import javax.sql.DataSource;
 
-import com.zaxxer.hikari.HikariDataSource;
-import com.zaxxer.hikari.util.Credentials;
 import dev.unitofwork.AlreadyClosedException;
 import dev.unitofwork.internal.jdbc.CommitTableFinder;
+import dev.unitofwork.internal.jdbc.HikariPools;
 import dev.unitofwork.internal.jdbc.Sql;
 import dev.unitofwork.internal.jdbc.TableHome;
 import dev.unitofwork.internal.support.Failures;
@@ -27,7 +26,6 @@ import org.springframework.jdbc.datasource.DelegatingDataSource;
 import org.springframework.jdbc.datasource.SimpleDriverDataSource;
 import org.springframework.jdbc.datasource.TransactionAwareDataSourceProxy;
 import org.springframework.util.Assert;
-import org.springframework.util.ClassUtils;
 
 /**
  * The connections that arm undos. They cannot come from the application's pool: each unit
@@ -90,7 +88,7 @@ public final class SidePool implements AutoCloseable {
 		DataSource pool = (this.supplied != null) ? this.supplied : derive(this.table.workers());
 		try {
 			return Sql.once(ReadCommitted.requireOwnConnections(pool), (sql) -> {
-				TableHome other = new TableHome(sql);
+				TableHome other = this.table.home().of(sql);
 				Assert.state(this.table.home().isNeighbourOf(other),
 						() -> "Undos would be armed in " + Text.quote(other.toString()) + ", and not in "
 								+ Text.quote(this.table.home().toString()) + REMEDY);
@@ -105,8 +103,8 @@ public final class SidePool implements AutoCloseable {
 
 	private DataSource derive(DataSource main) {
 		DataSource pool = CommitTableFinder.unwrap(main, AbstractDriverBasedDataSource.class);
-		if (pool == null && isPresent("com.zaxxer.hikari.HikariDataSource")) {
-			pool = Hikari.copyOf(main);
+		if (pool == null) {
+			pool = HikariPools.copyOf(main, "undos", SIZE, "TRANSACTION_READ_COMMITTED");
 			this.owned = (AutoCloseable) pool;
 		}
 		try {
@@ -117,10 +115,6 @@ public final class SidePool implements AutoCloseable {
 					"An undo needs a second connection, and the data source does not tell how to open one" + REMEDY,
 					ex);
 		}
-	}
-
-	private static boolean isPresent(String className) {
-		return ClassUtils.isPresent(className, SidePool.class.getClassLoader());
 	}
 
 	@Override
@@ -140,33 +134,6 @@ public final class SidePool implements AutoCloseable {
 			this.owned.close();
 			this.owned = null;
 		}
-	}
-
-	/** Keeps all of the pool's settings, such as its driver's properties. */
-	private static final class Hikari {
-
-		static @Nullable DataSource copyOf(DataSource dataSource) {
-			HikariDataSource main = CommitTableFinder.unwrap(dataSource, HikariDataSource.class);
-			if (main == null) {
-				return null;
-			}
-			HikariDataSource copy = new HikariDataSource() {
-
-				@Override
-				public Credentials getCredentials() {
-					return main.getCredentials(); // they may be rotated
-				}
-
-			};
-			main.copyStateTo(copy);
-			copy.setPoolName(main.getPoolName() + "-undos");
-			copy.setMaximumPoolSize(SIZE);
-			copy.setMinimumIdle(0);
-			copy.setAutoCommit(true);
-			copy.setTransactionIsolation("TRANSACTION_READ_COMMITTED");
-			return copy;
-		}
-
 	}
 
 	private static final class Unpooled {

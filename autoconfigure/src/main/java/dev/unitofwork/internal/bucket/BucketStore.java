@@ -24,6 +24,7 @@ import dev.unitofwork.internal.unit.DefaultUnit;
 import dev.unitofwork.s3.S3Store;
 import org.jspecify.annotations.Nullable;
 
+import org.springframework.jdbc.CannotGetJdbcConnectionException;
 import org.springframework.jdbc.datasource.DataSourceUtils;
 import org.springframework.transaction.support.TransactionSynchronizationManager;
 
@@ -120,6 +121,15 @@ final class BucketStore extends AbstractStore<BucketObject> implements S3Store {
 			// A request's entity manager may hold a connection, which only a transaction
 			// reaches.
 			return this.units.with(READING).call((unit) -> query(files, query));
+		}
+		if (!TransactionSynchronizationManager.hasResource(pool)
+				&& !TransactionSynchronizationManager.isSynchronizationActive()) {
+			try {
+				return Sql.once(pool, (sql) -> sql.translating(query));
+			}
+			catch (SQLException ex) {
+				throw new CannotGetJdbcConnectionException("Could not ask the database for a file", ex);
+			}
 		}
 		Connection connection = DataSourceUtils.getConnection(pool);
 		try {

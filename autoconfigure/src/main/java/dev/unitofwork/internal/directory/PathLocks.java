@@ -18,7 +18,7 @@ import dev.unitofwork.Body;
 import dev.unitofwork.internal.journal.Journal;
 import dev.unitofwork.internal.journal.JournalRecord;
 import dev.unitofwork.internal.recovery.DirectorySettings;
-import dev.unitofwork.internal.recovery.Recovery;
+import dev.unitofwork.internal.recovery.OnDemandRecovery;
 import dev.unitofwork.internal.support.Text;
 
 /**
@@ -30,7 +30,7 @@ import dev.unitofwork.internal.support.Text;
  * @param running the commits of this process's running units
  * @param settings how long to wait
  */
-record PathLocks(Path root, Journal journal, Recovery recovery, Collection<StagedChanges> running,
+record PathLocks(Path root, Journal journal, OnDemandRecovery recovery, Collection<StagedChanges> running,
 		DirectorySettings settings) {
 
 	private static final long MIN_PAUSE_NANOS = TimeUnit.MICROSECONDS.toNanos(100);
@@ -79,7 +79,7 @@ record PathLocks(Path root, Journal journal, Recovery recovery, Collection<Stage
 			if (late) {
 				throw new IOException(holder + ", and was not free within unitofwork.files.lock-timeout");
 			}
-			clear(conflict.get().id(), holder, timeLeft(start).compareTo(this.settings.silence()) > 0);
+			clear(conflict.get().id(), holder, start);
 			late = timeLeft(start).isNegative();
 			// Random, so that two who made way for each other do not meet again.
 			LockSupport.parkNanos(ThreadLocalRandom.current().nextLong(pause / 2, pause));
@@ -94,7 +94,7 @@ record PathLocks(Path root, Journal journal, Recovery recovery, Collection<Stage
 		return this.settings.lockTimeout().minusNanos(System.nanoTime() - start);
 	}
 
-	private void clear(String id, String holder, boolean wait) throws IOException {
+	private void clear(String id, String holder, long start) throws IOException {
 		StagedChanges own = this.running.stream().filter((commit) -> commit.id.equals(id)).findAny().orElse(null);
 		if (own != null && Thread.currentThread().equals(own.committer)) {
 			if (!own.isDecided()) {
@@ -102,8 +102,9 @@ record PathLocks(Path root, Journal journal, Recovery recovery, Collection<Stage
 			}
 			own.followNow();
 		}
-		String reason = (own == null || own.committer == null) ? this.recovery.clear(id, wait) : null;
-		if (reason != null) {
+		boolean wait = timeLeft(start).compareTo(this.settings.silence()) > 0;
+		String reason = (own == null || own.committer == null) ? this.recovery.clear(id, wait, start) : null;
+		if (reason != null && this.journal.has(id)) {
 			throw new IOException(holder + ", which is unsettled: " + reason);
 		}
 	}

@@ -29,6 +29,7 @@ import dev.unitofwork.internal.disk.ProcessFolder;
 import dev.unitofwork.internal.journal.FileChange;
 import dev.unitofwork.internal.journal.Fingerprint;
 import dev.unitofwork.internal.journal.JournalRecord;
+import dev.unitofwork.internal.recovery.CommitLog;
 import dev.unitofwork.internal.store.ContentOutput;
 import dev.unitofwork.internal.store.StoreCommit;
 import dev.unitofwork.internal.store.UnitChanges;
@@ -56,8 +57,8 @@ final class StagedChanges implements StoreCommit<DiskContent> {
 	/** The thread that holds the paths, and so must not wait for them. */
 	volatile @Nullable Thread committer;
 
-	/** The name of the table that its row goes to, once it has one. */
-	volatile String database = "";
+	/** Its row in the commit table, once it has one. */
+	volatile CommitLog.@Nullable Row row;
 
 	final DefaultUnit unit;
 
@@ -170,9 +171,11 @@ final class StagedChanges implements StoreCommit<DiskContent> {
 				throw new IllegalStateException("Files cannot follow the transaction of " + this.unit.describe()
 						+ ", as its JPA provider does not show its connection. Give the factory a JpaVendorAdapter");
 			}
-			this.database = this.protocol.log().identify(connection);
+			this.row = this.protocol.log().identify(connection, this.id);
 		}
-		JournalRecord prepared = new JournalRecord(this.database, all);
+		CommitLog.Row own = this.row;
+		JournalRecord prepared = (own != null) ? new JournalRecord(own.database(), own.servers(), all)
+				: new JournalRecord("", List.of(), all);
 		synchronized (this) {
 			this.staged.add(this.id + DRAFT);
 			this.record = prepared;
@@ -240,7 +243,7 @@ final class StagedChanges implements StoreCommit<DiskContent> {
 		synchronized (this) {
 			SortedMap<String, FileChange> all = forRecord(this.changes.seal());
 			if (this.record == null && !all.isEmpty()) {
-				unprepared = new JournalRecord("", all);
+				unprepared = new JournalRecord("", List.of(), all);
 				this.record = unprepared;
 			}
 		}

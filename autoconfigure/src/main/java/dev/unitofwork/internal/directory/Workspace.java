@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
@@ -27,6 +28,7 @@ import dev.unitofwork.internal.recovery.CommitLog;
 import dev.unitofwork.internal.recovery.DirectorySettings;
 import dev.unitofwork.internal.recovery.DiscardedFiles;
 import dev.unitofwork.internal.recovery.LeftoverCleaner;
+import dev.unitofwork.internal.recovery.OnDemandRecovery;
 import dev.unitofwork.internal.recovery.PeerProcesses;
 import dev.unitofwork.internal.recovery.RecordHandOver;
 import dev.unitofwork.internal.recovery.RecordSettler;
@@ -95,7 +97,8 @@ final class Workspace {
 		this.leftovers = new LeftoverCleaner(this.journal, log, discards);
 		this.recovery = new Recovery(this.work, this.process, this.peers, new RecordSettler(this.targets, this.reserve,
 				this.journal, log, handOver, discards, this.leftovers, this.unsettled));
-		this.locks = new PathLocks(root, this.journal, this.recovery, this.commits, settings);
+		this.locks = new PathLocks(root, this.journal,
+				new OnDemandRecovery(this.recovery, this.unsettled, log, this.syncThreads), this.commits, settings);
 		// Windows may set a file's time only as it is closed, which follows its sync.
 		Executor background = FileTrees.isPosix(root) ? this.syncThreads : Runnable::run;
 		this.protocol = new CommitProtocol(this.targets, this.mounts, this.reserve, this.journal, this.locks, log,
@@ -181,7 +184,7 @@ final class Workspace {
 
 	private void end(StagedChanges commit) throws IOException {
 		this.commits.remove(commit);
-		this.leftovers.deleteStrandedRows(commit.database);
+		Optional.ofNullable(commit.row).ifPresent(this.leftovers::deleteStrandedRows);
 		leave();
 	}
 

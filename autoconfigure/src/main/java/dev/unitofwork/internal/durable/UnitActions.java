@@ -47,7 +47,7 @@ final class UnitActions {
 				() -> refusal("is read-only. Remove readOnly, or use a unit with propagation = REQUIRES_NEW"));
 		Sql transaction = transaction();
 		this.table = runtime.table();
-		transaction.translating(this.table.home()::otherPlaceOf).ifPresent((other) -> {
+		transaction.translating(this.table::otherPlaceOf).ifPresent((other) -> {
 			throw new IllegalStateException(refusal("is on " + Text.quote(other) + ", but the workers look in "
 					+ Text.quote(this.table.home().toString()) + ". Use a unit on that database and schema"));
 		});

@@ -69,7 +69,7 @@ final class CommitSchema {
 	}
 
 	/** Returns whether the table is there now. */
-	private boolean initialize(CommitTableFinder.Visit visit) throws SQLException {
+	private boolean initialize(TableVisit visit) throws SQLException {
 		Connection connection = visit.sql().connection();
 		CommitTable table = visit.ownTable();
 		warnOfFailure(connection, table::requireFit);

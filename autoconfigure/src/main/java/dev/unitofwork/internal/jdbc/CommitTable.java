@@ -5,7 +5,6 @@ import java.sql.SQLTimeoutException;
 import java.util.Collection;
 import java.util.List;
 
-import dev.unitofwork.internal.support.Text;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -27,6 +26,11 @@ public final class CommitTable {
 
 	private static final String PROBE = "probe";
 
+	/** The shortest wait that JDBC can ask for. */
+	private static final int PROBE_SECONDS = 1;
+
+	private static final int DELETE_SECONDS = 10;
+
 	private final Sql sql;
 
 	private final Dialect dialect;
@@ -37,38 +41,11 @@ public final class CommitTable {
 
 	private boolean checked;
 
-	/** The wanted namespace, if this table can confirm a row but rule none out. */
-	private @Nullable String inPlaceOf;
-
 	CommitTable(Sql sql, Dialect dialect, String namespace) throws SQLException {
 		this.sql = sql;
 		this.dialect = dialect;
 		this.namespace = namespace;
 		this.table = dialect.qualifies() ? sql.quote(namespace) + "." + Dialect.TABLE : Dialect.TABLE;
-	}
-
-	/** Returns the table that a record names, if this connection can reach it. */
-	static @Nullable CommitTable named(String name, Sql sql, Dialect dialect, List<TableName> own) throws SQLException {
-		TableName first = own.get(0);
-		String namespace = own.stream().flatMap((each) -> each.namespaceOf(name).stream()).findFirst().orElse(null);
-		if (namespace != null && (dialect.qualifies() || namespace.equals(first.namespace()))) {
-			CommitTable table = new CommitTable(sql, dialect, namespace);
-			if (table.exists()) {
-				return table;
-			}
-		}
-		// The first release named the connection's schema, which need not be the table's.
-		String catalog = String.valueOf(sql.connection().getCatalog());
-		String schema = String.valueOf(sql.connection().getSchema());
-		boolean same = (name.equals(dialect.server + " " + catalog + " " + schema)
-				|| name.equals(first.prefix() + schema))
-				&& (!schema.equals("null") || catalog.equals(first.namespace()));
-		if (!same && namespace == null) {
-			return null;
-		}
-		CommitTable visible = new CommitTable(sql, dialect, first.namespace());
-		visible.inPlaceOf = same ? null : namespace;
-		return visible;
 	}
 
 	static String unfit(String flaw) {
@@ -77,10 +54,6 @@ public final class CommitTable {
 
 	boolean exists() throws SQLException {
 		return this.sql.exists(this.table);
-	}
-
-	boolean isStandIn() {
-		return this.inPlaceOf != null;
 	}
 
 	void create() throws SQLException {
@@ -97,21 +70,17 @@ public final class CommitTable {
 
 	/**
 	 * Tells whether a row was committed. A query would miss a commit that is in flight,
-	 * but an insert of its key waits for it. Either answer is then put to a second test.
-	 * It rolls back, so it is not for a transaction of the application.
+	 * but an insert of its key waits for it, and fails after a second. Either answer is
+	 * then put to a second test. It rolls back, so it is not for a transaction of the
+	 * application.
 	 */
-	boolean hasRow(String id, int patienceSeconds) throws SQLException {
+	boolean hasRow(String id) throws SQLException {
 		try {
 			requireFit();
-			SQLException violation = probe(id, patienceSeconds);
+			SQLException violation = probe(id);
 			if (violation == null) {
-				if (probe(id, patienceSeconds) == null) {
+				if (probe(id) == null) {
 					throw new SQLException(unfit(Dialect.lacksKey(KEY)));
-				}
-				if (this.inPlaceOf != null) {
-					throw new SQLException(
-							"It was written against another database or schema, " + Text.quote(this.inPlaceOf)
-									+ ", whose table unitofwork_commit is missing or may not be read");
 				}
 				return false;
 			}
@@ -130,19 +99,35 @@ public final class CommitTable {
 		}
 	}
 
-	/**
-	 * The same for a row whose unit may go on for long, so that it waits at most briefly.
-	 */
+	/** Whether a committed row is there. Its absence proves nothing. */
+	boolean showsRow(String id) throws SQLException {
+		boolean visible;
+		try (Sql.Restoration end = this.sql.connection()::rollback) {
+			visible = this.sql.finds("SELECT id FROM " + this.table + " WHERE id = ?", id, PROBE_SECONDS);
+		}
+		try {
+			// The query may have been a dirty read.
+			return visible && hasRow(id);
+		}
+		catch (SQLException ex) {
+			if (Sql.isReadOnly(ex)) {
+				return true;
+			}
+			throw ex;
+		}
+	}
+
+	/** Does the same as {@link #hasRow} for a row whose unit may still be running. */
 	public boolean hasMarker(String id) throws SQLException {
 		if (this.dialect.isInFlight(this.sql, this.table, id)) {
 			throw new SQLTimeoutException("Its transaction is still running");
 		}
-		return hasRow(id, 1);
+		return hasRow(id);
 	}
 
-	private @Nullable SQLException probe(String id, int patienceSeconds) throws SQLException {
+	private @Nullable SQLException probe(String id) throws SQLException {
 		try {
-			this.sql.update("INSERT INTO " + this.table + COLUMNS, List.of(List.of(id, PROBE)), patienceSeconds);
+			this.sql.update("INSERT INTO " + this.table + COLUMNS, List.of(List.of(id, PROBE)), PROBE_SECONDS);
 			return null;
 		}
 		catch (SQLException ex) {
@@ -172,14 +157,14 @@ public final class CommitTable {
 		return this.sql.execute("DELETE FROM " + this.table + " WHERE id = ?", id) > 0;
 	}
 
-	List<String> idsOf(String process) throws SQLException {
+	public List<String> idsOf(String process) throws SQLException {
 		return this.sql.query("SELECT id FROM " + this.table + " WHERE process_id = ?", process);
 	}
 
 	/** By key, as a scan would lock the rows of running units on MySQL. */
 	void delete(Collection<String> ids) throws SQLException {
 		this.sql.update("DELETE FROM " + this.table + " WHERE id = ?", ids.stream().map(List::of).toList(),
-				Sql.PATIENCE_SECONDS);
+				DELETE_SECONDS);
 		this.sql.connection().commit();
 	}
 

@@ -3,10 +3,11 @@ package dev.unitofwork.internal.jdbc;
 import java.sql.Connection;
 import java.sql.DatabaseMetaData;
 import java.sql.SQLException;
+import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -16,6 +17,8 @@ import java.util.stream.Stream;
 import javax.sql.DataSource;
 
 import dev.unitofwork.Block;
+import dev.unitofwork.Body;
+import dev.unitofwork.internal.recovery.CommitLog;
 import dev.unitofwork.internal.support.Failures;
 import org.jspecify.annotations.Nullable;
 
@@ -28,10 +31,16 @@ import org.springframework.jdbc.datasource.lookup.AbstractRoutingDataSource;
  */
 public final class CommitTableFinder {
 
+	private static final Duration STARVED_AFTER = Duration.ofSeconds(1);
+
+	/** By URL, or by address where the driver makes up a URL for each connection. */
 	private final Map<String, Dialect> dialects = new ConcurrentHashMap<>();
 
-	/** Where each table was last found, so as not to wake every tenant's pool. */
-	private final Map<String, DataSource> homes = new ConcurrentHashMap<>();
+	/** Where each data source last led, so as not to wake every tenant's pool. */
+	private final Map<DataSource, List<TableName>> lastNames = new ConcurrentHashMap<>();
+
+	/** Since when each thread of recovery has been waiting for a connection. */
+	private final Map<Thread, Long> borrowers = new ConcurrentHashMap<>();
 
 	/** Those of contexts below, whose units may change this one's directories. */
 	private final List<CommitTableFinder> children = new CopyOnWriteArrayList<>();
@@ -45,10 +54,11 @@ public final class CommitTableFinder {
 	Dialect dialectOf(Connection connection) throws SQLException {
 		DatabaseMetaData metadata = connection.getMetaData();
 		String url = String.valueOf(metadata.getURL());
-		Dialect dialect = this.dialects.get(url);
+		String key = url.contains(MySqlDialect.MADE_UP_HOST) ? MySqlDialect.NO_ADDRESS : url;
+		Dialect dialect = this.dialects.get(key);
 		if (dialect == null) {
-			dialect = Dialect.of(metadata.getDatabaseProductName(), url);
-			this.dialects.put(url, dialect);
+			dialect = Dialect.of(metadata);
+			this.dialects.put(key, dialect);
 		}
 		return dialect;
 	}
@@ -103,66 +113,92 @@ public final class CommitTableFinder {
 		return ofManagers().stream().flatMap((dataSource) -> withTargets(dataSource).stream()).distinct().toList();
 	}
 
-	/** Returns all, beginning with those that last led to some tables. */
-	List<DataSource> likelyFirst(Stream<String> names) {
+	/** Returns all, beginning with those that last led to the tables of some rows. */
+	List<DataSource> likelyFirst(Collection<CommitLog.Row> rows) {
 		List<DataSource> all = all();
-		Stream<DataSource> likely = names.map(this.homes::get).filter(Objects::nonNull).filter(all::contains);
+		Stream<DataSource> likely = all.stream()
+			.filter((each) -> rows.stream().anyMatch((row) -> lastLedTo(each, row)));
 		return Stream.concat(likely, all.stream()).distinct().toList();
+	}
+
+	boolean wasReached(DataSource dataSource) {
+		return this.lastNames.containsKey(dataSource);
+	}
+
+	/** Whether a data source last led to the database that a row was written to. */
+	boolean lastLedTo(DataSource dataSource, CommitLog.Row row) {
+		return this.lastNames.getOrDefault(dataSource, List.of())
+			.stream()
+			.anyMatch((name) -> name.namespaceOf(row.database()).isPresent() && name.isOnServerOf(row));
+	}
+
+	/** Whether {@link #visitUrgently} has been waiting for a connection for a while. */
+	boolean isStarved() {
+		long now = System.nanoTime();
+		return this.borrowers.values().stream().anyMatch((since) -> now - since > STARVED_AFTER.toNanos());
 	}
 
 	/**
 	 * Visits data sources for as long as there is work.
 	 * @return the failures, each of which ended one visit
 	 */
-	List<SQLException> visit(List<DataSource> dataSources, BooleanSupplier wanted, Block<Visit, SQLException> work) {
+	List<SQLException> visit(List<DataSource> dataSources, BooleanSupplier wanted,
+			Block<TableVisit, SQLException> work) {
 		List<SQLException> failures = new ArrayList<>();
 		for (DataSource dataSource : dataSources) {
-			try {
-				if (wanted.getAsBoolean() && !sharesItsConnection(dataSource)) {
-					Sql.alone(dataSource, (sql) -> {
-						Dialect dialect = dialectOf(sql.connection());
-						Visit visit = new Visit(sql, dialect, dialect.names(sql));
-						this.homes.put(visit.names().get(0).toString(), dataSource);
-						work.run(visit);
-						return visit;
-					});
-				}
-			}
-			catch (SQLException ex) {
-				failures.add(ex);
-			}
-			catch (RuntimeException ex) {
-				// It is no failure that a router has no target for this thread.
-				if (!routes(dataSource)) {
-					failures.add(new SQLException(ex.toString(), ex));
-				}
+			if (wanted.getAsBoolean()) {
+				visit(dataSource, Sql::borrow, work).ifPresent(failures::add);
 			}
 		}
 		return failures;
 	}
 
 	/**
-	 * A connection to one data source.
-	 *
-	 * @param sql the connection
-	 * @param dialect its dialect
-	 * @param names the names of its own table
+	 * Visits a data source for work that units may be waiting for, while they hold all of
+	 * the pool's connections.
 	 */
-	record Visit(Sql sql, Dialect dialect, List<TableName> names) {
-
-		CommitTable ownTable() throws SQLException {
-			return new CommitTable(this.sql, this.dialect, this.names.get(0).namespace());
+	Optional<SQLException> visitUrgently(DataSource dataSource, Block<TableVisit, SQLException> work) {
+		DataSource spare = HikariPools.isExhausted(dataSource) ? HikariPools.copyOf(dataSource, "recovery", 1, null)
+				: null;
+		try {
+			return visit(dataSource, (pool) -> {
+				this.borrowers.put(Thread.currentThread(), System.nanoTime());
+				try {
+					return Sql.borrow((spare != null) ? spare : pool);
+				}
+				finally {
+					this.borrowers.remove(Thread.currentThread());
+				}
+			}, work);
 		}
-
-		/** Returns the table of a name if it is within reach, or for none its own. */
-		@Nullable CommitTable find(String name) throws SQLException {
-			if (name.isEmpty()) {
-				CommitTable table = ownTable();
-				return table.exists() ? table : null;
+		finally {
+			if (spare instanceof AutoCloseable pool) {
+				Failures.attempt(pool::close);
 			}
-			return CommitTable.named(name, this.sql, this.dialect, this.names);
 		}
+	}
 
+	private Optional<SQLException> visit(DataSource dataSource, Body<DataSource, Connection, SQLException> borrow,
+			Block<TableVisit, SQLException> work) {
+		try {
+			if (!sharesItsConnection(dataSource)) {
+				Sql.alone(borrow.call(dataSource), (sql) -> {
+					Dialect dialect = dialectOf(sql.connection());
+					TableVisit visit = new TableVisit(sql, dialect, dialect.names(sql));
+					this.lastNames.put(dataSource, visit.names());
+					work.run(visit);
+					return visit;
+				});
+			}
+			return Optional.empty();
+		}
+		catch (SQLException ex) {
+			return Optional.of(ex);
+		}
+		catch (RuntimeException ex) {
+			// It is no failure that a router has no target for this thread.
+			return routes(dataSource) ? Optional.empty() : Optional.of(new SQLException(ex.toString(), ex));
+		}
 	}
 
 }

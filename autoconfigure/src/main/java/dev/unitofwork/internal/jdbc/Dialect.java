@@ -25,10 +25,16 @@ class Dialect {
 		this.server = server;
 	}
 
-	static Dialect of(String product, String url) {
-		// Parameters and user information may hold a password.
-		String server = product + " " + url.replaceAll("(?i)[?&;](?!databaseName=|instanceName=)[^&;]*", "")
-			.replaceFirst("[^/:]+[:/][^/]*@", "@");
+	/** Returns the product and the address of a connection's database. */
+	static String serverOf(DatabaseMetaData metadata) throws SQLException {
+		String url = String.valueOf(metadata.getURL());
+		return metadata.getDatabaseProductName() + " "
+				+ (url.contains(MySqlDialect.MADE_UP_HOST) ? MySqlDialect.NO_ADDRESS : JdbcUrls.addressOf(url));
+	}
+
+	static Dialect of(DatabaseMetaData metadata) throws SQLException {
+		String server = serverOf(metadata);
+		String product = metadata.getDatabaseProductName();
 		return switch (product) {
 			case "PostgreSQL" -> new PostgresDialect(server);
 			case "MySQL", "MariaDB" -> new MySqlDialect(server);
@@ -43,7 +49,17 @@ class Dialect {
 	 */
 	List<TableName> names(Sql sql) throws SQLException {
 		return List.of(new TableName(this.server + " " + sql.connection().getCatalog() + " ",
-				String.valueOf(sql.connection().getSchema()), ""));
+				String.valueOf(sql.connection().getSchema()), "", List.of(this.server)));
+	}
+
+	/** Whether the address in a name stays the same after a failover. */
+	boolean hasFixedAddress() {
+		return true;
+	}
+
+	/** Returns what the running server calls itself, if that tells it from a copy. */
+	@Nullable String instanceOf(Sql sql) throws SQLException {
+		return null;
 	}
 
 	/** Whether a statement can put a namespace before the table. */

@@ -2,21 +2,17 @@ package dev.unitofwork.internal.jdbc;
 
 import java.sql.Connection;
 import java.sql.SQLException;
+import java.time.Duration;
 import java.util.Collection;
-import java.util.HashMap;
 import java.util.HashSet;
-import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
-import java.util.stream.Collectors;
 
 import javax.sql.DataSource;
 
 import dev.unitofwork.internal.recovery.CommitLog;
-import dev.unitofwork.internal.support.Text;
 
 import org.springframework.beans.factory.BeanCreationException;
 
@@ -24,6 +20,12 @@ import org.springframework.beans.factory.BeanCreationException;
  * The table {@code unitofwork_commit}, in each of the application's databases.
  */
 public final class JdbcCommitLog implements CommitLog {
+
+	/** How many seconds one inquiry waits in all, for commits that are in flight. */
+	private static final int PATIENCE_SECONDS = 5;
+
+	/** For this long after that was in vain, an inquiry waits only one second. */
+	private static final Duration IMPATIENCE = Duration.ofMinutes(1);
 
 	/** The names of the tables that were found able to decide. */
 	private final Set<String> fit = ConcurrentHashMap.newKeySet();
@@ -33,6 +35,8 @@ public final class JdbcCommitLog implements CommitLog {
 	private final CommitSchema schema;
 
 	private final Executor afterMigrations;
+
+	private volatile long impatientUntil = System.nanoTime();
 
 	public JdbcCommitLog(DataSourceLookup databases, InitializeSchema schema, Executor afterMigrations) {
 		this.tables = new CommitTableFinder(databases);
@@ -63,7 +67,7 @@ public final class JdbcCommitLog implements CommitLog {
 	}
 
 	@Override
-	public String identify(Connection transaction) {
+	public Row identify(Connection transaction, String id) {
 		return new Sql(transaction).translating((sql) -> {
 			Dialect dialect = this.tables.dialectOf(transaction);
 			TableName name = dialect.names(sql).get(0);
@@ -72,7 +76,7 @@ public final class JdbcCommitLog implements CommitLog {
 			if (flaw != null) {
 				throw new IllegalStateException(CommitTable.unfit(flaw));
 			}
-			return name.toString();
+			return name.row(id);
 		});
 	}
 
@@ -97,54 +101,38 @@ public final class JdbcCommitLog implements CommitLog {
 	}
 
 	@Override
-	public Map<Row, Answer> ask(Collection<Row> rows) {
-		Set<Row> open = new LinkedHashSet<>(rows);
-		Map<Row, Answer> answers = new HashMap<>();
-		List<SQLException> failures = onTablesOf(open, (table, group) -> {
-			for (Row row : group) {
-				try {
-					boolean committed = table.hasRow(row.id(), Sql.PATIENCE_SECONDS);
-					if (committed || !row.isAnywhere()) {
-						answers.put(row, () -> committed);
-						open.remove(row);
-					}
-				}
-				catch (SQLException ex) {
-					if (!row.isAnywhere() || !Sql.isReadOnly(ex)) {
-						answers.put(row, failing(ex));
-					}
-				}
-			}
-		});
-		for (Row row : open) {
-			answers.putIfAbsent(row,
-					!failures.isEmpty() ? failing(failures.get(0))
-							: row.isAnywhere() ? () -> false : failing(new SQLException(
-									"It was written against another database, " + Text.quote(row.database()))));
+	public Answers ask(Collection<Row> rows) {
+		CommitInquiry inquiry = new CommitInquiry(this.tables, rows,
+				(System.nanoTime() - this.impatientUntil < 0) ? 1 : PATIENCE_SECONDS);
+		try {
+			inquiry.ask(dataSourcesFor(rows));
 		}
-		return answers;
+		catch (SQLException ex) {
+			return (row) -> {
+				throw ex;
+			};
+		}
+		if (inquiry.hasUsedUpItsWaits()) {
+			this.impatientUntil = System.nanoTime() + IMPATIENCE.toNanos();
+		}
+		return inquiry::isCommitted;
 	}
 
-	private static Answer failing(SQLException failure) {
-		return () -> {
-			throw failure;
-		};
+	@Override
+	public boolean isWaitingForConnection() {
+		return this.tables.isStarved();
 	}
 
 	@Override
 	public Set<Row> rowsOf(Collection<String> processes) throws SQLException {
 		Set<Row> rows = new HashSet<>();
 		List<SQLException> failures = this.tables.visit(this.tables.all(), () -> !processes.isEmpty(), (visit) -> {
-			TableName own = visit.names().get(0);
-			Set<String> namespaces = new LinkedHashSet<>(visit.dialect().namespaces(visit.sql()));
-			namespaces.add(own.namespace());
-			for (String namespace : namespaces) {
+			for (String namespace : visit.namespaces()) {
 				CommitTable table = new CommitTable(visit.sql(), visit.dialect(), namespace);
 				for (String process : table.exists() ? processes : List.<String>of()) {
-					table.idsOf(process).forEach((id) -> rows.add(new Row(id, own.in(namespace).toString())));
+					table.idsOf(process).forEach((id) -> rows.add(visit.names().get(0).in(namespace).row(id)));
 				}
 			}
-
 		});
 		if (!failures.isEmpty()) {
 			throw failures.get(0);
@@ -155,10 +143,13 @@ public final class JdbcCommitLog implements CommitLog {
 	@Override
 	public Set<Row> delete(Collection<Row> rows) throws SQLException {
 		Set<Row> open = new HashSet<>(rows);
-		List<SQLException> failures = onTablesOf(open, (table, group) -> {
-			if (!table.isStandIn()) {
-				table.delete(group.stream().map(Row::id).toList());
-				group.forEach(open::remove);
+		List<SQLException> failures = this.tables.visit(dataSourcesFor(rows), () -> !open.isEmpty(), (visit) -> {
+			for (List<Row> group : Row.byTable(open)) {
+				CommitTable table = visit.tableOf(group.get(0));
+				if (table != null) {
+					table.delete(group.stream().map(Row::id).toList());
+					group.forEach(open::remove);
+				}
 			}
 		});
 		for (SQLException failure : open.isEmpty() ? List.<SQLException>of() : failures) {
@@ -169,31 +160,15 @@ public final class JdbcCommitLog implements CommitLog {
 		return open;
 	}
 
-	/** Works on the table of each group of rows, until none are left in the set. */
-	private List<SQLException> onTablesOf(Set<Row> rows, TableWork work) {
-		List<DataSource> dataSources;
+	private List<DataSource> dataSourcesFor(Collection<Row> rows) throws SQLException {
 		try {
-			dataSources = rows.isEmpty() ? List.of() : this.tables.likelyFirst(rows.stream().map(Row::database));
+			return rows.isEmpty() ? List.of()
+					: this.tables.likelyFirst(Row.byTable(rows).stream().map((group) -> group.get(0)).toList());
 		}
 		catch (BeanCreationException ex) {
 			// A directory that is opened for a bean which the manager needs.
-			return List.of(new SQLException("The transaction manager is not there yet", ex));
+			throw new SQLException("The transaction manager is not there yet", ex);
 		}
-		return this.tables.visit(dataSources, () -> !rows.isEmpty(), (visit) -> {
-			for (List<Row> group : rows.stream().collect(Collectors.groupingBy(Row::database)).values()) {
-				CommitTable table = visit.find(group.get(0).database());
-				if (table != null) {
-					work.run(table, group);
-				}
-			}
-		});
-	}
-
-	@FunctionalInterface
-	private interface TableWork {
-
-		void run(CommitTable table, List<Row> rows) throws SQLException;
-
 	}
 
 }

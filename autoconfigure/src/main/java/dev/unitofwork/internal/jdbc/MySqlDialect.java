@@ -10,6 +10,16 @@ import org.jspecify.annotations.Nullable;
  */
 final class MySqlDialect extends Dialect {
 
+	/**
+	 * Connector/J reports such a host for a replication URL, anew for each connection.
+	 */
+	static final String MADE_UP_HOST = "**internally_generated**";
+
+	/**
+	 * Stands for such a URL. The server's own host name and port complete the address.
+	 */
+	static final String NO_ADDRESS = "jdbc:mysql:replication://";
+
 	private static final String WHERE = " WHERE table_schema = ? AND table_name = ?";
 
 	MySqlDialect(String server) {
@@ -19,7 +29,21 @@ final class MySqlDialect extends Dialect {
 	@Override
 	List<TableName> names(Sql sql) throws SQLException {
 		// Connector/J's getCatalog() does not notice a USE.
-		return List.of(new TableName(this.server + " ", sql.query("SELECT DATABASE()").get(0), " null"));
+		List<String> place = sql
+			.query(hasFixedAddress() ? "SELECT DATABASE()" : "SELECT DATABASE(), @@hostname, @@port");
+		String address = hasFixedAddress() ? this.server : this.server + place.get(1) + ":" + place.get(2);
+		return List.of(new TableName(address + " ", place.get(0), " null", List.of(address)));
+	}
+
+	@Override
+	boolean hasFixedAddress() {
+		return !this.server.endsWith(NO_ADDRESS);
+	}
+
+	@Override
+	String instanceOf(Sql sql) throws SQLException {
+		return sql.query("SHOW VARIABLES WHERE Variable_name IN ('datadir', 'hostname', 'port', 'server_uuid')")
+			.toString();
 	}
 
 	@Override
@@ -57,8 +81,11 @@ final class MySqlDialect extends Dialect {
 	boolean isInFlight(Sql sql, String table, String id) throws SQLException {
 		sql.connection().rollback();
 		sql.execute("SET TRANSACTION ISOLATION LEVEL READ UNCOMMITTED");
-		boolean written = stillHolds(sql, table, id);
-		sql.connection().rollback();
+		boolean written;
+		// As a statement, since a driver that has seen no transaction skips rollback().
+		try (Sql.Restoration level = () -> sql.execute("ROLLBACK")) {
+			written = stillHolds(sql, table, id);
+		}
 		return written && !stillHolds(sql, table, id);
 	}
 

@@ -1,10 +1,13 @@
 package dev.unitofwork.internal.jdbc;
 
+import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Savepoint;
 import java.util.List;
 
 import org.jspecify.annotations.Nullable;
+
+import org.springframework.jdbc.datasource.DataSourceUtils;
 
 /**
  * PostgreSQL, whose cluster has an identifier that survives a new address and a failover.
@@ -18,7 +21,9 @@ final class PostgresDialect extends Dialect {
 	private static final String PLACE = "SELECT current_database(), coalesce((SELECT n.nspname" + FROM + "'" + TABLE
 			+ "' AND pg_catalog.pg_table_is_visible(c.oid)), current_schema())";
 
-	private static final String IDENTIFIER = "(SELECT system_identifier FROM pg_catalog.pg_control_system())";
+	/** Copies of a cluster share the identifier, but not the time of their start. */
+	private static final String IDENTIFIER = "(SELECT system_identifier FROM pg_catalog.pg_control_system()), "
+			+ "extract(epoch FROM pg_catalog.pg_postmaster_start_time())";
 
 	/** Some hosted databases lack the function. Unset until that is known. */
 	private volatile @Nullable Boolean identifiable;
@@ -30,7 +35,7 @@ final class PostgresDialect extends Dialect {
 	@Override
 	List<TableName> names(Sql sql) throws SQLException {
 		Boolean known = this.identifiable;
-		boolean identifiable = (known != null) ? known : tryIdentifier(sql);
+		boolean identifiable = (known != null) ? known : tryIdentifier(sql.connection());
 		List<String> place;
 		try {
 			place = sql.query(identifiable ? PLACE + ", " + IDENTIFIER : PLACE);
@@ -40,13 +45,25 @@ final class PostgresDialect extends Dialect {
 			this.identifiable = null;
 			throw ex;
 		}
-		TableName byAddress = new TableName(this.server + " " + place.get(0) + " ", place.get(1), "");
-		return identifiable ? List
-			.of(new TableName("PostgreSQL " + place.get(2) + " " + place.get(0) + " ", place.get(1), ""), byAddress)
-				: List.of(byAddress);
+		TableName byAddress = new TableName(this.server + " " + place.get(0) + " ", place.get(1), "",
+				List.of(this.server));
+		if (!identifiable) {
+			return List.of(byAddress);
+		}
+		return List.of(new TableName("PostgreSQL " + place.get(2) + " " + place.get(0) + " ", place.get(1), "",
+				List.of(this.server, "started " + place.get(3))), byAddress);
 	}
 
-	private static boolean tryIdentifier(Sql sql) throws SQLException {
+	@Override
+	@Nullable String instanceOf(Sql sql) throws SQLException {
+		List<String> servers = names(sql).get(0).servers();
+		return (servers.size() > 1) ? servers.get(1) : null;
+	}
+
+	private boolean tryIdentifier(Connection pooled) throws SQLException {
+		// HikariCP evicts a connection on which it sees "feature not supported".
+		Connection target = DataSourceUtils.getTargetConnection(pooled);
+		Sql sql = new Sql(target.isWrapperFor(Connection.class) ? target.unwrap(Connection.class) : target);
 		// The error would spoil the transaction.
 		Savepoint savepoint = sql.connection().getAutoCommit() ? null : sql.connection().setSavepoint();
 		try {
@@ -56,6 +73,7 @@ final class PostgresDialect extends Dialect {
 			if (!sql.isMissingObject(ex) && !Sql.isUnsupported(ex)) {
 				throw ex;
 			}
+			this.identifiable = false;
 			if (savepoint != null) {
 				sql.connection().rollback(savepoint);
 			}

@@ -15,6 +15,7 @@ import javax.sql.DataSource;
 
 import dev.unitofwork.Block;
 import dev.unitofwork.Body;
+import dev.unitofwork.internal.support.Connections;
 import dev.unitofwork.internal.support.Failures;
 import org.jspecify.annotations.Nullable;
 
@@ -22,6 +23,7 @@ import org.springframework.dao.DataAccessException;
 import org.springframework.dao.DataIntegrityViolationException;
 import org.springframework.jdbc.BadSqlGrammarException;
 import org.springframework.jdbc.UncategorizedSQLException;
+import org.springframework.jdbc.datasource.DataSourceUtils;
 import org.springframework.jdbc.support.SQLErrorCodeSQLExceptionTranslator;
 import org.springframework.jdbc.support.SQLErrorCodes;
 import org.springframework.jdbc.support.SQLExceptionSubclassTranslator;
@@ -33,9 +35,6 @@ import org.springframework.jdbc.support.SQLExceptionSubclassTranslator;
  */
 public record Sql(Connection connection) {
 
-	/** How long a statement waits, as for a commit that is in flight. */
-	static final int PATIENCE_SECONDS = 10;
-
 	private static final String TASK = "A table of Unit of Work";
 
 	/** Cancelled or timed out on PostgreSQL, MariaDB and H2; the victim of a deadlock. */
@@ -45,26 +44,58 @@ public record Sql(Connection connection) {
 
 	/** Works on a connection clear of the thread's transaction, and commits. */
 	public static <R> R inTransaction(DataSource dataSource, Body<Sql, R, SQLException> work) throws SQLException {
-		return alone(dataSource, (sql) -> {
+		return alone(borrow(dataSource), (sql) -> {
 			R result = work.call(sql);
 			sql.connection.commit();
 			return result;
 		});
 	}
 
-	/** Works in the same way, and rolls back. */
-	static <R> R alone(DataSource dataSource, Body<Sql, R, SQLException> work) throws SQLException {
-		try (Connection connection = dataSource.getConnection()) {
+	/**
+	 * Works on a borrowed connection, rolls back, and returns the connection as it came.
+	 */
+	static <R> R alone(Connection borrowed, Body<Sql, R, SQLException> work) throws SQLException {
+		try (Connection connection = borrowed) {
 			boolean autoCommit = connection.getAutoCommit();
-			connection.setAutoCommit(false);
-			try {
-				return work.call(new Sql(connection));
-			}
-			finally {
+			try (Restoration restoration = () -> restore(connection, () -> {
 				// In this order: if the rollback fails, nothing may commit a probe's row.
 				connection.rollback();
 				connection.setAutoCommit(autoCommit);
+			})) {
+				connection.setAutoCommit(false);
+				return work.call(new Sql(connection));
 			}
+		}
+	}
+
+	/**
+	 * Takes a connection that can be rolled back without harm. A pool with auto-commit
+	 * off leaves its own set-up uncommitted, and on PostgreSQL a rollback would undo
+	 * that.
+	 */
+	public static Connection borrow(DataSource dataSource) throws SQLException {
+		Connection connection = dataSource.getConnection();
+		try {
+			if (!connection.getAutoCommit()) {
+				// A lazy proxy would ignore the commit.
+				DataSourceUtils.getTargetConnection(connection).commit();
+			}
+			return connection;
+		}
+		catch (SQLException | RuntimeException ex) {
+			Failures.attemptAfter(ex, connection::close);
+			throw ex;
+		}
+	}
+
+	/** Undoes changes to a connection's settings, or else destroys the connection. */
+	public static void restore(Connection connection, Restoration restoration) throws SQLException {
+		try {
+			restoration.close();
+		}
+		catch (SQLException | RuntimeException ex) {
+			Connections.destroy(connection);
+			throw ex;
 		}
 	}
 
@@ -72,7 +103,7 @@ public record Sql(Connection connection) {
 	 * Runs one statement on a connection of its own, and commits if the pool does not.
 	 */
 	public static <R> R once(DataSource dataSource, Body<Sql, R, SQLException> work) throws SQLException {
-		try (Connection connection = dataSource.getConnection()) {
+		try (Connection connection = borrow(dataSource)) {
 			if (connection.getAutoCommit()) {
 				return work.call(new Sql(connection));
 			}
@@ -120,18 +151,36 @@ public record Sql(Connection connection) {
 
 	/** Runs a statement once for each list of arguments. */
 	void update(String sql, List<List<String>> rows, int patienceSeconds) throws SQLException {
+		withTimeout(sql, patienceSeconds, (statement) -> {
+			for (List<String> row : rows) {
+				bind(statement, row);
+				statement.addBatch();
+			}
+			return statement.executeBatch();
+		});
+	}
+
+	/** Whether a query finds a row. On some databases it waits for a writer. */
+	boolean finds(String sql, String argument, int patienceSeconds) throws SQLException {
+		return withTimeout(sql, patienceSeconds, (statement) -> {
+			statement.setString(1, argument);
+			try (ResultSet rows = statement.executeQuery()) {
+				return rows.next();
+			}
+		});
+	}
+
+	private <R> R withTimeout(String sql, int seconds, Body<PreparedStatement, R, SQLException> work)
+			throws SQLException {
 		try (PreparedStatement statement = this.connection.prepareStatement(sql)) {
-			statement.setQueryTimeout(patienceSeconds);
+			// H2 applies a timeout to the whole connection.
+			int earlier = statement.getQueryTimeout();
+			statement.setQueryTimeout(seconds);
 			try {
-				for (List<String> row : rows) {
-					bind(statement, row);
-					statement.addBatch();
-				}
-				statement.executeBatch();
+				return work.call(statement);
 			}
 			finally {
-				// H2 applies a timeout to the whole connection.
-				Failures.attempt(() -> statement.setQueryTimeout(0));
+				Failures.attempt(() -> statement.setQueryTimeout(earlier));
 			}
 		}
 	}
@@ -241,6 +290,15 @@ public record Sql(Connection connection) {
 
 	static boolean isUnsupported(SQLException failure) {
 		return "0A000".equals(failure.getSQLState());
+	}
+
+	/** Puts a connection's settings back. */
+	@FunctionalInterface
+	public interface Restoration extends AutoCloseable {
+
+		@Override
+		void close() throws SQLException;
+
 	}
 
 }

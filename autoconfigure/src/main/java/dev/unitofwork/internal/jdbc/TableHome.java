@@ -3,7 +3,6 @@ package dev.unitofwork.internal.jdbc;
 import java.sql.DatabaseMetaData;
 import java.sql.SQLException;
 import java.util.List;
-import java.util.Optional;
 
 import org.jspecify.annotations.Nullable;
 
@@ -18,38 +17,68 @@ public final class TableHome {
 
 	private final Dialect dialect;
 
-	private final List<TableName> names;
-
 	private final String qualifier;
 
+	private volatile List<TableName> names;
+
 	public TableHome(Sql sql) throws SQLException {
-		DatabaseMetaData metadata = sql.connection().getMetaData();
-		this.url = String.valueOf(metadata.getURL());
-		this.dialect = Dialect.of(metadata.getDatabaseProductName(), this.url);
-		this.names = this.dialect.names(sql);
+		this(sql, Dialect.of(sql.connection().getMetaData()));
+	}
+
+	private TableHome(Sql sql, Dialect dialect) throws SQLException {
+		this.url = String.valueOf(sql.connection().getMetaData().getURL());
+		this.dialect = dialect;
+		this.names = dialect.names(sql);
 		this.qualifier = sql.quote(address().namespace()) + ".";
+	}
+
+	/** Returns the home that a connection leads to now. */
+	public TableHome of(Sql sql) throws SQLException {
+		DatabaseMetaData metadata = sql.connection().getMetaData();
+		boolean same = this.url.equals(metadata.getURL()) || this.dialect.server.equals(Dialect.serverOf(metadata));
+		return same ? new TableHome(sql, this.dialect) : new TableHome(sql);
 	}
 
 	/** By address, as a clone of a server may have its identifier too. */
 	private TableName address() {
-		return this.names.get(this.names.size() - 1);
+		List<TableName> current = this.names;
+		return current.get(current.size() - 1);
 	}
 
-	/** Returns where a connection leads, unless that is here. */
-	public Optional<String> otherPlaceOf(Sql sql) throws SQLException {
-		List<TableName> other = this.url.equals(sql.connection().getMetaData().getURL()) ? this.dialect.names(sql)
-				: new TableHome(sql).names;
-		return other.contains(address()) ? Optional.empty() : Optional.of(other.get(other.size() - 1).toString());
+	/** Whether another home has the same address, catalog and schema. */
+	public boolean isSameAs(TableHome other) {
+		return address().equals(other.address());
+	}
+
+	/** Whether a failover changes the address, as the driver does not tell the URL. */
+	public boolean mayMove() {
+		return !this.dialect.hasFixedAddress();
+	}
+
+	/** Takes the address of the server that the same pool leads to after a failover. */
+	public void moveTo(TableHome current) {
+		this.names = current.names.stream().map((name) -> name.in(address().namespace())).toList();
 	}
 
 	/** Whether a connection to another home can reach this one by naming it. */
 	public boolean isNeighbourOf(TableHome other) {
-		return other.names.stream().anyMatch((name) -> this.names.contains(name.in(address().namespace())));
+		return this.names.stream()
+			.anyMatch((own) -> other.names.stream().anyMatch((name) -> name.prefix().equals(own.prefix())));
 	}
 
 	/** Returns what a copy of the database may differ in, but a new address does not. */
 	public String identity() {
-		return this.names.get(0).toString().replace(this.dialect.server, "").strip();
+		return this.names.get(0).toString().replace(serverAddress(), "").strip();
+	}
+
+	/** Returns the product and the address of the server, without credentials. */
+	public String serverAddress() {
+		return address().servers().get(0);
+	}
+
+	/** Returns what the server behind a connection calls itself, if it tells. */
+	public @Nullable String serverInstance(Sql sql) throws SQLException {
+		return this.dialect.instanceOf(sql);
 	}
 
 	public String qualify(String table) {

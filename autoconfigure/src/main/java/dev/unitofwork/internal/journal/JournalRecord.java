@@ -12,6 +12,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 import java.util.zip.CRC32;
 
 import dev.unitofwork.internal.disk.RelativePaths;
@@ -29,6 +30,9 @@ public final class JournalRecord {
 	/** Empty if the unit had no database. */
 	public final String database;
 
+	/** What tells the database's server from a copy. Earlier releases wrote none. */
+	public final List<String> servers;
+
 	/** By path. */
 	public final SortedMap<String, FileChange> changes;
 
@@ -37,7 +41,8 @@ public final class JournalRecord {
 
 	private final Set<String> folders = new HashSet<>();
 
-	public JournalRecord(String database, SortedMap<String, FileChange> changes) {
+	public JournalRecord(String database, List<String> servers, SortedMap<String, FileChange> changes) {
+		this.servers = servers;
 		this.database = database;
 		this.changes = changes;
 		for (String path : changes.keySet()) {
@@ -82,7 +87,9 @@ public final class JournalRecord {
 	}
 
 	public byte[] toBytes() {
-		StringBuilder text = new StringBuilder(HEADER + VERSION + "\ndatabase " + encode(this.database) + "\n");
+		StringBuilder text = new StringBuilder(HEADER + VERSION + "\ndatabase " + encode(this.database));
+		this.servers.forEach((server) -> text.append(' ').append(encode(server)));
+		text.append('\n');
 		this.changes.forEach((path, change) -> {
 			Fingerprint content = change.fingerprint();
 			text.append(change.isDelete() ? "delete " + encode(path) : "write " + encode(path) + " " + change.staged())
@@ -100,16 +107,18 @@ public final class JournalRecord {
 		List<String> lines = text.lines().toList();
 		SortedMap<String, FileChange> changes = new TreeMap<>();
 		String database = "";
+		List<String> servers = List.of();
 		for (String line : lines) {
 			String[] words = line.split(" ", -1);
 			if (line.startsWith("database ")) {
 				database = decode(words[1]);
+				servers = Stream.of(words).skip(2).map(JournalRecord::decode).toList();
 			}
 			else if (line.startsWith("write ") || line.startsWith("delete ")) {
 				changes.put(decode(words[1]), changeOf(words));
 			}
 		}
-		JournalRecord record = new JournalRecord(database, changes);
+		JournalRecord record = new JournalRecord(database, servers, changes);
 		if (!lines.isEmpty() && lines.get(0).matches(HEADER + "[0-9]+") && !lines.get(0).equals(HEADER + VERSION)) {
 			throw new Unreadable("It has journal version " + lines.get(0).substring(HEADER.length())
 					+ ", and this release reads version " + VERSION, false, record);

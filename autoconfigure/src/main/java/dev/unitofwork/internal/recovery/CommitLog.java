@@ -3,13 +3,11 @@ package dev.unitofwork.internal.recovery;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.Collection;
-import java.util.Map;
+import java.util.List;
 import java.util.Set;
 import java.util.stream.Collectors;
 
 import javax.sql.DataSource;
-
-import dev.unitofwork.internal.support.Text;
 
 /**
  * The table whose rows show which units committed their files. The defaults are for an
@@ -38,8 +36,10 @@ public interface CommitLog {
 		throw withoutJdbc();
 	}
 
-	/** Returns a lasting name for the table that a transaction would write to. */
-	default String identify(Connection transaction) {
+	/**
+	 * Returns the row that a transaction would write, with a lasting name for its table.
+	 */
+	default Row identify(Connection transaction, String id) {
 		throw withoutJdbc();
 	}
 
@@ -48,14 +48,19 @@ public interface CommitLog {
 		throw withoutJdbc();
 	}
 
-	/** Asks whether rows were committed, and waits for commits that are in flight. */
-	default Map<Row, Answer> ask(Collection<Row> rows) {
-		return rows.stream().collect(Collectors.toMap((row) -> row, (row) -> () -> {
+	/** Asks whether rows were committed. It waits briefly for commits in flight. */
+	default Answers ask(Collection<Row> rows) {
+		return (row) -> {
 			if (row.isAnywhere()) {
 				return false;
 			}
-			throw new SQLException("It was written against " + Text.quote(row.database) + ", but there is no database");
-		}));
+			throw new SQLException("It was written against a database, but the application has none");
+		};
+	}
+
+	/** Whether {@link #ask} has been unable to get a connection for a while. */
+	default boolean isWaitingForConnection() {
+		return false;
 	}
 
 	default Set<Row> rowsOf(Collection<String> processes) throws SQLException {
@@ -76,8 +81,20 @@ public interface CommitLog {
 	 *
 	 * @param id the commit's id
 	 * @param database the name of its table, or nothing to look everywhere
+	 * @param servers what tells the table's server from a copy, or nothing for a row of
+	 * an earlier release
 	 */
-	record Row(String id, String database) {
+	record Row(String id, String database, List<String> servers) {
+
+		/** Groups rows by the table that they were written to. */
+		public static Collection<List<Row>> byTable(Collection<Row> rows) {
+			return rows.stream().collect(Collectors.groupingBy(Row::table)).values();
+		}
+
+		/** Returns a value that is equal for the rows of one table. */
+		Object table() {
+			return List.of(this.database, this.servers);
+		}
 
 		public boolean isAnywhere() {
 			return this.database.isEmpty();
@@ -85,12 +102,12 @@ public interface CommitLog {
 
 	}
 
-	/** What the table said. */
+	/** What the tables said. */
 	@FunctionalInterface
-	interface Answer {
+	interface Answers {
 
 		/** Throws why that could not be told, if it could not. */
-		boolean isCommitted() throws SQLException;
+		boolean isCommitted(Row row) throws SQLException;
 
 	}
 

@@ -32,8 +32,8 @@ public final class LeftoverCleaner {
 	/** The rows that are done with. They are deleted in batches. */
 	private final Set<CommitLog.Row> spent = ConcurrentHashMap.newKeySet();
 
-	/** By database, such rows that recovery's own thread cannot reach. */
-	private final Map<String, List<CommitLog.Row>> stranded = new ConcurrentHashMap<>();
+	/** By table, such rows that recovery's own thread cannot reach. */
+	private final Map<Object, List<CommitLog.Row>> stranded = new ConcurrentHashMap<>();
 
 	private final Journal journal;
 
@@ -50,7 +50,7 @@ public final class LeftoverCleaner {
 	/** Takes note of a record that was completed and removed. */
 	public void spent(String id, JournalRecord record) {
 		if (!record.database.isEmpty()) {
-			this.spent.add(new CommitLog.Row(id, record.database));
+			this.spent.add(new CommitLog.Row(id, record.database, record.servers));
 		}
 	}
 
@@ -62,18 +62,18 @@ public final class LeftoverCleaner {
 			this.journal.sync();
 			this.log.delete(rows)
 				.stream()
-				.collect(Collectors.groupingBy(CommitLog.Row::database))
-				.forEach((database, more) -> this.stranded.merge(database, more,
+				.collect(Collectors.groupingBy(CommitLog.Row::table))
+				.forEach((table, more) -> this.stranded.merge(table, more,
 						(older, newer) -> Stream.concat(older.stream(), newer.stream()).toList()));
 		}
 	}
 
-	/** For the thread of a unit on that database, which a router leads there. */
-	public void deleteStrandedRows(String database) {
-		List<CommitLog.Row> rows = this.stranded.remove(database);
+	/** For the thread that has just written a row, which a router leads to its table. */
+	public void deleteStrandedRows(CommitLog.Row latest) {
+		List<CommitLog.Row> rows = this.stranded.remove(latest.table());
 		Throwable failure = (rows != null) ? Failures.attempt(() -> this.log.delete(rows)) : null;
 		if (failure != null) {
-			logger.warn("Could not delete settled rows in " + Text.quote(database) + ": "
+			logger.warn("Could not delete settled rows in " + Text.quote(latest.database()) + ": "
 					+ Text.oneLine(failure.toString()));
 		}
 	}

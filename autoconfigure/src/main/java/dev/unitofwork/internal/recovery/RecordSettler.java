@@ -2,8 +2,8 @@ package dev.unitofwork.internal.recovery;
 
 import java.io.IOException;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeMap;
 
@@ -68,9 +68,9 @@ public record RecordSettler(TargetPaths targets, DiskReserve reserve, Journal jo
 				rowOf(id).ifPresentOrElse((row) -> questions.put(row, custody), () -> rowless.put(id, custody));
 			}
 		}));
-		Map<CommitLog.Row, CommitLog.Answer> answers = this.log.ask(questions.keySet());
+		CommitLog.Answers answers = this.log.ask(questions.keySet());
 		questions.forEach((row, custody) -> attempt(row.id(), custody, () -> {
-			if (Objects.requireNonNull(answers.get(row)).isCommitted()) {
+			if (answers.isCommitted(row)) {
 				complete(row.id(), custody);
 			}
 			else {
@@ -83,14 +83,15 @@ public record RecordSettler(TargetPaths targets, DiskReserve reserve, Journal jo
 	/** Returns the row that decides a record, unless its unit had no database. */
 	private Optional<CommitLog.Row> rowOf(String id) throws IOException {
 		try {
-			String database = this.journal.read(id).database;
-			return database.isEmpty() ? Optional.empty() : Optional.of(new CommitLog.Row(id, database));
+			JournalRecord record = this.journal.read(id);
+			return record.database.isEmpty() ? Optional.empty()
+					: Optional.of(new CommitLog.Row(id, record.database, record.servers));
 		}
 		catch (JournalRecord.Unreadable ex) {
 			if (!ex.torn) {
 				throw ex;
 			}
-			return Optional.of(new CommitLog.Row(id, ""));
+			return Optional.of(new CommitLog.Row(id, "", List.of()));
 		}
 	}
 

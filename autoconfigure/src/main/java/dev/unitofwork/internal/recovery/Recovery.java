@@ -8,7 +8,6 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
-import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
@@ -21,7 +20,6 @@ import dev.unitofwork.internal.support.Failures;
 import dev.unitofwork.internal.support.Text;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Finds the records that no running unit looks after, has them settled, and cleans up.
@@ -30,7 +28,7 @@ public final class Recovery {
 
 	private static final Log logger = LogFactory.getLog(Recovery.class);
 
-	private final Lock lock = new ReentrantLock();
+	private final ReentrantLock lock = new ReentrantLock();
 
 	private final Path work;
 
@@ -62,6 +60,8 @@ public final class Recovery {
 		finally {
 			this.lock.unlock();
 		}
+		// Not under the lock, as it may have to wait for a busy pool.
+		deleteSpentRows();
 	}
 
 	/** Settles what it can of a folder that this process has given up, and deletes it. */
@@ -73,23 +73,29 @@ public final class Recovery {
 		finally {
 			this.lock.unlock();
 		}
+		deleteSpentRows();
+	}
+
+	private void deleteSpentRows() {
+		attempt("delete settled rows", this.settlements.leftovers()::deleteSpentRows);
+	}
+
+	boolean isBusy() {
+		return this.lock.isLocked();
 	}
 
 	/**
-	 * Tries to settle a record that is in someone's way.
+	 * Tries to settle a record that is in someone's way, unless recovery is at work.
 	 * @param wait whether there is time to wait for a heartbeat
-	 * @return why that failed, or {@code null} if there is still hope
 	 */
-	public @Nullable String clear(String id, boolean wait) throws IOException {
-		// If recovery is at work already, the caller must mind its timeout.
+	void tryToSettle(String id, boolean wait) throws IOException {
 		if (!this.lock.tryLock()) {
-			return null;
+			return;
 		}
 		try (RecoveryScan scan = newScan()) {
 			this.settlements.handOvers().renew(id::equals);
 			scan.findDead(this.peers, Journal.processOf(id)::equals, wait);
 			settle(List.of(id), scan, false);
-			return this.journal.has(id) ? this.unsettled.failureOf(id) : null;
 		}
 		finally {
 			this.lock.unlock();
@@ -105,7 +111,7 @@ public final class Recovery {
 			scan.findDead(this.peers, processes, wait);
 			settle(ids.stream().filter((id) -> processes.test(Journal.processOf(id))).toList(), scan, true);
 			Set<String> stuck = ids.stream()
-				.filter((id) -> this.unsettled.failureOf(id) != null)
+				.filter((id) -> this.unsettled.hasFailed(id))
 				.map(Journal::processOf)
 				.collect(Collectors.toSet());
 
@@ -117,7 +123,7 @@ public final class Recovery {
 				attempt("clean up after dead processes", () -> this.settlements.leftovers().deleteFolders(done));
 			}
 		}
-		attempt("delete settled rows", this.settlements.leftovers()::deleteSpentRows);
+
 	}
 
 	private RecoveryScan newScan() {

@@ -29,13 +29,14 @@ public final class UnsettledRecords {
 
 	/** Notes a record that recovery has yet to try. */
 	void expect(String id, String reason) {
-		this.notes.put(id, new Note(reason, false));
+		this.notes.put(id, new Note(reason, null, 0));
 	}
 
 	/** Notes that recovery failed, and logs that once for each reason. */
 	void failed(String id, Throwable failure) {
-		Note note = new Note(Text.oneLine(failure.toString()), true);
-		if (!note.equals(this.notes.put(id, note))) {
+		Note note = new Note(Text.oneLine(failure.toString()), failure, System.nanoTime());
+		Note earlier = this.notes.put(id, note);
+		if (earlier == null || earlier.failure() == null || !earlier.reason().equals(note.reason())) {
 			logger.warn("Cannot settle the file commit " + Text.quote(id) + " in " + this.root + ", so it is kept: "
 					+ note.reason());
 		}
@@ -47,12 +48,20 @@ public final class UnsettledRecords {
 
 	/** Forgets the failures of records that someone else has settled since. */
 	void retainFailures(Set<String> ids) {
-		this.notes.entrySet().removeIf((entry) -> entry.getValue().tried() && !ids.contains(entry.getKey()));
+		this.notes.entrySet().removeIf((entry) -> entry.getValue().failure() != null && !ids.contains(entry.getKey()));
 	}
 
-	@Nullable String failureOf(String id) {
+	boolean hasFailed(String id) {
 		Note note = this.notes.get(id);
-		return (note != null && note.tried()) ? note.reason() : null;
+		return note != null && note.failure() != null;
+	}
+
+	/**
+	 * Returns why recovery has failed, if it has since a reading of the nanosecond clock.
+	 */
+	@Nullable Throwable failureSince(String id, long since) {
+		Note note = this.notes.get(id);
+		return (note != null && note.time() - since >= 0) ? note.failure() : null;
 	}
 
 	public List<UnsettledCommit> list() {
@@ -62,7 +71,7 @@ public final class UnsettledRecords {
 			.toList();
 	}
 
-	private record Note(String reason, boolean tried) {
+	private record Note(String reason, @Nullable Throwable failure, long time) {
 	}
 
 }

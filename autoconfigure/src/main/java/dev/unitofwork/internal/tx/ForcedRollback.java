@@ -3,6 +3,7 @@ package dev.unitofwork.internal.tx;
 import java.sql.Connection;
 import java.sql.SQLException;
 
+import dev.unitofwork.internal.support.Connections;
 import dev.unitofwork.internal.support.Failures;
 
 /**
@@ -19,9 +20,7 @@ final class ForcedRollback {
 	 */
 	static void run(Connection used) {
 		if (Failures.attempt(used::rollback) != null && !isBetweenTransactions(used)) {
-			// Either call is enough, and either fails on a connection that is dead.
-			Failures.attempt(() -> used.abort(Runnable::run));
-			Failures.attempt(() -> used.unwrap(Connection.class).close());
+			Connections.destroy(used);
 		}
 	}
 

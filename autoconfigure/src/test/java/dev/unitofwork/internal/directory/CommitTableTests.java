@@ -183,7 +183,7 @@ class CommitTableTests extends DirectoryFixture {
 			assertSettled(start(), Map.of("a", "new"));
 		}
 		else {
-			assertUnsettled(start(), "'tenant'");
+			assertUnsettled(start(), "tenant'");
 		}
 	}
 

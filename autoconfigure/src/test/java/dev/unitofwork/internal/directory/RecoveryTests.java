@@ -224,14 +224,14 @@ class RecoveryTests {
 		CommitLog.Row row;
 		try (Connection reader = replica.getConnection();
 				Connection writer = this.instance.dataSource.getConnection()) {
-			row = new CommitLog.Row("id", log.identify(reader));
+			row = log.identify(reader, "id");
 			log.insert(writer, row, "process");
 		}
 
-		assertThat(log.ask(List.of(row)).get(row).isCommitted()).isTrue();
+		assertThat(log.ask(List.of(row)).isCommitted(row)).isTrue();
 		log.delete(log.rowsOf(List.of("process")));
-		CommitLog.Row anywhere = new CommitLog.Row("id", "");
-		assertThat(log.ask(List.of(anywhere)).get(anywhere).isCommitted()).isFalse();
+		CommitLog.Row anywhere = new CommitLog.Row("id", "", List.of());
+		assertThat(log.ask(List.of(anywhere)).isCommitted(anywhere)).isFalse();
 
 	}
 
