@@ -77,17 +77,26 @@ public final class S3Proxy {
 		return name;
 	}
 
-	/** Returns all keys, and those of unfinished uploads with a mark. */
+	public static List<String> keys(String bucket) {
+		return client().listObjectsV2Paginator((request) -> request.bucket(bucket))
+			.contents()
+			.stream()
+			.map(S3Object::key)
+			.toList();
+	}
+
+	public static boolean isToken(String key) {
+		return key.contains(".tokens/");
+	}
+
+	/** Returns the keys of all files, and those of unfinished uploads with a mark. */
 	public static List<String> contents(String bucket) {
-		return Stream.concat(
-				client().listObjectsV2Paginator((request) -> request.bucket(bucket))
-					.contents()
-					.stream()
-					.map(S3Object::key),
-				client().listMultipartUploads((request) -> request.bucket(bucket))
-					.uploads()
-					.stream()
-					.map((upload) -> "unfinished " + upload.key()))
+		return Stream
+			.concat(keys(bucket).stream().filter((key) -> !isToken(key)),
+					client().listMultipartUploads((request) -> request.bucket(bucket))
+						.uploads()
+						.stream()
+						.map((upload) -> "unfinished " + upload.key()))
 			.toList();
 	}
 

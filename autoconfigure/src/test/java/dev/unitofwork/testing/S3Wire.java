@@ -33,6 +33,9 @@ public final class S3Wire implements SdkHttpClient {
 
 	public volatile Fault fault = (name, send) -> send.call();
 
+	/** For the requests that tell a database from its copies, which are not recorded. */
+	public volatile Fault tokenFault = (name, send) -> send.call();
+
 	/** Returns a client that tries each request as often, without a pause. */
 	public S3Client client(String endpoint, int attempts) {
 		return S3Proxy.builder(endpoint)
@@ -51,6 +54,14 @@ public final class S3Wire implements SdkHttpClient {
 			.build();
 	}
 
+	/** Returns a status of 200, with a body and no headers. */
+	public static HttpExecuteResponse answer(String body) {
+		return HttpExecuteResponse.builder()
+			.response(SdkHttpResponse.builder().statusCode(200).build())
+			.responseBody(AbortableInputStream.create(new ByteArrayInputStream(body.getBytes(StandardCharsets.UTF_8))))
+			.build();
+	}
+
 	@Override
 	public ExecutableHttpRequest prepareRequest(HttpExecuteRequest request) {
 		SdkHttpRequest http = request.httpRequest();
@@ -63,11 +74,14 @@ public final class S3Wire implements SdkHttpClient {
 
 			@Override
 			public HttpExecuteResponse call() throws IOException {
-				S3Wire.this.requests.add(name);
+				boolean token = S3Proxy.isToken(http.encodedPath() + http.rawQueryParameters());
+				if (!token) {
+					S3Wire.this.requests.add(name);
+				}
 				// Read now, so that it can be sent after its caller has given up.
 				byte[] body = request.contentStreamProvider().isPresent()
 						? request.contentStreamProvider().get().newStream().readAllBytes() : null;
-				return S3Wire.this.fault.answer(name,
+				return (token ? S3Wire.this.tokenFault : S3Wire.this.fault).answer(name,
 						S3Wire.this.real.prepareRequest(HttpExecuteRequest.builder()
 							.request(http)
 							.contentStreamProvider((body != null) ? () -> new ByteArrayInputStream(body) : null)
