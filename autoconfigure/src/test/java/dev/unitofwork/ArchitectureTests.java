@@ -36,7 +36,7 @@ class ArchitectureTests {
 	private static final DescribedPredicate<JavaClass> PORTS = DescribedPredicate.describe("ports", (type) -> type
 		.getName()
 		.matches(
-				".*\\.(ActionInventory|CommitLog|DataSourceLookup|PublisherSupport|TransactionRules|UnsettledCommit)(\\$.*)?"));
+				".*\\.(ActionInventory|CommitLog|DataSourceLookup|PublisherSupport|StoreConflict|TransactionRules|UnsettledCommit)(\\$.*)?"));
 
 	@ParameterizedTest
 	@CsvSource({ "'',", ".resource,", ".file, org.springframework.core.io", ".s3, ..file software.amazon.awssdk..",

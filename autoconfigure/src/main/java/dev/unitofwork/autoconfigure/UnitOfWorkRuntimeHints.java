@@ -7,6 +7,7 @@ import java.util.stream.Stream;
 
 import dev.unitofwork.Isolation;
 import dev.unitofwork.Propagation;
+import dev.unitofwork.internal.actuate.BucketHealthFactory;
 import dev.unitofwork.internal.beans.InjectionSite;
 import org.jspecify.annotations.Nullable;
 
@@ -44,6 +45,14 @@ final class UnitOfWorkRuntimeHints implements RuntimeHintsRegistrar {
 		hints.reflection().registerType(Propagation.class).registerType(Isolation.class);
 		hints.reflection().registerType(InjectionSite.class, MemberCategory.INVOKE_PUBLIC_CONSTRUCTORS);
 		OPTIONAL.forEach((name) -> hints.reflection().registerTypeIfPresent(classLoader, name));
+		for (String prefix : BucketHealthFactory.PACKAGES) {
+			if (ClassUtils.isPresent(prefix + "HealthIndicator", classLoader)) {
+				hints.proxies().registerJdkProxy(TypeReference.of(prefix + "HealthIndicator"));
+				Stream.of("HealthIndicator", "Health", "Health$Builder")
+					.forEach((name) -> hints.reflection()
+						.registerType(TypeReference.of(prefix + name), MemberCategory.INVOKE_PUBLIC_METHODS));
+			}
+		}
 		hints.resources().registerPattern("dev/unitofwork/schema-*.sql");
 		if (ClassUtils.isPresent(JDBC + "ConnectionProxy", classLoader)) {
 			// For watching a transaction's connection.

@@ -31,7 +31,7 @@ final class BucketCleaner {
 
 	private final FileTable files;
 
-	private final StoreRegister register;
+	final StoreOwnership ownership;
 
 	private final BucketSettings settings;
 
@@ -39,11 +39,11 @@ final class BucketCleaner {
 
 	private final DefinedAction<String> action;
 
-	BucketCleaner(FileTable files, StoreRegister register, BucketSettings settings, Units units,
+	BucketCleaner(FileTable files, StoreOwnership ownership, BucketSettings settings, Units units,
 			ActionRuntime runtime) {
 		this.units = units;
 		this.files = files;
-		this.register = register;
+		this.ownership = ownership;
 		this.settings = settings;
 		ExponentialBackOff forEver = new ExponentialBackOff(Duration.ofSeconds(1).toMillis(), 2);
 		forEver.setMaxInterval(HOUR.toMillis());
@@ -115,7 +115,7 @@ final class BucketCleaner {
 			sweep(keys, this.settings.keepDiscarded());
 			return;
 		}
-		this.register.requireOwner();
+		this.ownership.requireOwner();
 		ObjectClient objects = this.files.objects();
 		for (String key : keys) {
 			switch (verb) {

@@ -1,6 +1,8 @@
 package dev.unitofwork.internal.bucket;
 
 import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
 
 import dev.unitofwork.internal.jdbc.InitializeSchema;
 
@@ -12,4 +14,15 @@ import dev.unitofwork.internal.jdbc.InitializeSchema;
  * @param schema when to create the tables
  */
 public record BucketSettings(Duration keepDiscarded, Duration grace, InitializeSchema schema) {
+
+	private static final Duration SHORTEST_PERIOD = Duration.ofSeconds(1);
+
+	private static final Duration LONGEST_PERIOD = Duration.ofMinutes(1);
+
+	/** Returns how often to write a token: several times before any object may go. */
+	Duration tokenPeriod() {
+		Duration quarter = this.keepDiscarded.dividedBy(4);
+		return Collections.min(List.of(Collections.max(List.of(quarter, SHORTEST_PERIOD)), LONGEST_PERIOD));
+	}
+
 }

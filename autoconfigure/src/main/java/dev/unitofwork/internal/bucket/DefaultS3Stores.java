@@ -13,9 +13,11 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.concurrent.atomic.AtomicBoolean;
 
 import dev.unitofwork.internal.actiontable.ActionSchema;
 import dev.unitofwork.internal.actiontable.ActionTable;
+import dev.unitofwork.internal.actuate.StoreConflict;
 import dev.unitofwork.internal.durable.ActionRuntime;
 import dev.unitofwork.internal.jdbc.Sql;
 import dev.unitofwork.internal.store.StorePaths;
@@ -32,7 +34,7 @@ import org.springframework.util.function.SingletonSupplier;
 /**
  * Opens stores, once the application's migrations have run.
  */
-public final class DefaultS3Stores implements S3Stores, AutoCloseable {
+public final class DefaultS3Stores implements S3Stores, StoreConflict.Source, AutoCloseable {
 
 	/** Leaves room in a key of 1,024 bytes, and for the bucket's name in the table. */
 	private static final int MAX_PREFIX = 700;
@@ -53,10 +55,15 @@ public final class DefaultS3Stores implements S3Stores, AutoCloseable {
 
 	private final Executor afterMigrations;
 
+	private final Housekeeper housekeeper;
+
 	private final Clock clock;
 
+	private final AtomicBoolean announcing = new AtomicBoolean();
+
 	public DefaultS3Stores(StoreUnits units, ActionRuntime runtime, BucketSettings settings, Executor afterMigrations,
-			Clock clock) {
+			Housekeeper housekeeper, Clock clock) {
+		this.housekeeper = housekeeper;
 		this.units = units;
 		this.runtime = runtime;
 		this.settings = settings;
@@ -97,9 +104,16 @@ public final class DefaultS3Stores implements S3Stores, AutoCloseable {
 			FileTable files = new FileTable(database, id, prefix.below(StoreRegister.FOLDER + id + "/"));
 			probe(files.objects());
 			BucketCleaner cleaner = this.cleaners.computeIfAbsent(id,
-					(key) -> new BucketCleaner(files, register, this.settings, this.units.units(), this.runtime));
+					(key) -> new BucketCleaner(files,
+							new StoreOwnership(register, id, this.settings.tokenPeriod(), this.clock), this.settings,
+							this.units.units(), this.runtime));
 			Assert.state(cleaner.reaches(files.objects()), () -> "A store in a bucket " + Text.quote(prefix.bucket())
 					+ " on another server is open under the same prefix. Choose another prefix");
+			cleaner.ownership.announce();
+			if (!this.announcing.getAndSet(true)) {
+				this.housekeeper.every(this.settings.tokenPeriod(), "bucket-tokens",
+						() -> this.cleaners.values().forEach((each) -> each.ownership.announce()));
+			}
 			return new Bucket(files, cleaner, this.executor, this.settings, this.clock);
 		}
 		catch (IOException ex) {
@@ -138,7 +152,13 @@ public final class DefaultS3Stores implements S3Stores, AutoCloseable {
 	}
 
 	@Override
+	public List<StoreConflict> conflicts() {
+		return this.cleaners.values().stream().flatMap((cleaner) -> cleaner.ownership.conflict().stream()).toList();
+	}
+
+	@Override
 	public void close() {
+		this.cleaners.clear();
 		this.executor.shutdown();
 	}
 

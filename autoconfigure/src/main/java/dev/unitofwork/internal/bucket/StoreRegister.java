@@ -11,7 +11,6 @@ import java.util.Optional;
 
 import dev.unitofwork.internal.actiontable.ActionTable;
 import dev.unitofwork.internal.jdbc.Sql;
-import dev.unitofwork.internal.support.Failures;
 import dev.unitofwork.internal.support.Text;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
@@ -19,7 +18,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The table {@code unitofwork_store}, which says whose a prefix is. Each database keeps
- * its objects in a folder of its own there, so only a clone could delete another's.
+ * its objects in a folder of its own there, so only a copy of a database could delete
+ * another's. {@link StoreOwnership} prevents that.
  *
  * @param database where the table is
  * @param prefix the objects below the prefix
@@ -40,7 +40,7 @@ record StoreRegister(ActionTable database, ObjectClient prefix) {
 		return (this.prefix.bucket() + "/" + this.prefix.root()).getBytes(StandardCharsets.UTF_8);
 	}
 
-	private String place() {
+	String place() {
 		return "The prefix " + Text.quote(this.prefix.root()) + " of the bucket " + Text.quote(this.prefix.bucket());
 	}
 
@@ -68,11 +68,11 @@ record StoreRegister(ActionTable database, ObjectClient prefix) {
 		if (!folders.isEmpty()) {
 			logger.warn(place() + " is used by another database too, in " + folders + ". Those objects are left alone");
 		}
-		Failures.attempt(() -> requireOwner(), (failure) -> logger.error(failure.getMessage()));
+
 		return id;
 	}
 
-	private boolean hasFiles(String id) throws SQLException {
+	boolean hasFiles(String id) throws SQLException {
 		return !Sql
 			.once(this.database.workers(), (sql) -> new FileTable(this.database, id, this.prefix).page(sql, "", "", 1))
 			.isEmpty();
@@ -91,24 +91,16 @@ record StoreRegister(ActionTable database, ObjectClient prefix) {
 		}
 	}
 
-	/**
-	 * Refuses to delete for a copy of the database, as the original names the objects.
-	 */
-	void requireOwner() throws SQLException {
-		String own = Text.shorten(this.database.home().identity());
-		String owner = column("owned_by");
-		if (owner == null) {
-			Sql.once(this.database.workers(),
-					(sql) -> sql.execute(
-							"UPDATE " + name() + " SET owned_by = ? WHERE location = ? AND owned_by IS NULL", own,
-							location()));
-			owner = column("owned_by");
-		}
-		if (!own.equals(owner)) {
-			throw new IllegalStateException("Nothing is deleted, as this database may be a clone. " + place()
-					+ " belongs to " + Text.quote(String.valueOf(owner)) + ", and this is " + Text.quote(own)
-					+ ". If that one is gone for good, run: UPDATE " + NAME + " SET owned_by = NULL");
-		}
+	/** Returns the name of the database that may delete objects, if one was named. */
+	@Nullable String owner() throws SQLException {
+		return column("owned_by");
+	}
+
+	/** Names the owner, unless another instance was faster. */
+	void claim(String owner) throws SQLException {
+		Sql.once(this.database.workers(),
+				(sql) -> sql.execute("UPDATE " + name() + " SET owned_by = ? WHERE location = ? AND owned_by IS NULL",
+						owner, location()));
 	}
 
 	private @Nullable String column(String column) throws SQLException {

@@ -68,12 +68,12 @@ public final class TableHome {
 
 	/** Returns what a copy of the database may differ in, but a new address does not. */
 	public String identity() {
-		return this.names.get(0).toString().replace(serverAddress(), "").strip();
+		return this.names.get(0).toString().replace(address().servers().get(0), "").strip();
 	}
 
-	/** Returns the product and the address of the server, without credentials. */
+	/** Returns the product and what the URL tells of the server, without credentials. */
 	public String serverAddress() {
-		return address().servers().get(0);
+		return this.dialect.server;
 	}
 
 	/** Returns what the server behind a connection calls itself, if it tells. */

@@ -38,7 +38,7 @@ class BucketCrashTests {
 	static S3Store open(Node node, S3Client client, String bucket) {
 		return new DefaultS3Stores(new StoreUnits(node.units), node.runtime,
 				new BucketSettings(Duration.ZERO, Duration.ZERO, InitializeSchema.ALWAYS), Runnable::run,
-				Clock.systemUTC())
+				node.housekeeper, Clock.systemUTC())
 			.open(client, bucket, "");
 	}
 

@@ -43,7 +43,7 @@ public final class Node implements AutoCloseable {
 
 	private final KeptConnections connections;
 
-	private final Housekeeper housekeeper = new Housekeeper(this.core.log);
+	public final Housekeeper housekeeper = new Housekeeper(this.core.log);
 
 	private final ApplicationContext context = new GenericApplicationContext();
 

@@ -118,7 +118,8 @@ public final class Stores implements AutoCloseable {
 
 	public static void assertClean(S3Store store, String bucket, JdbcTemplate jdbc) {
 		soon().untilAsserted(() -> assertThat(jdbc.queryForList(
-				"SELECT last_error FROM unitofwork_action UNION ALL SELECT id FROM unitofwork_commit", String.class))
+				"SELECT last_error FROM unitofwork_action UNION ALL SELECT id FROM unitofwork_commit WHERE process_id = 'action'",
+				String.class))
 			.isEmpty());
 		assertThat(S3Proxy.contents(bucket))
 			.containsExactlyInAnyOrderElementsOf(store.list("").map((file) -> store.keyOf(file.path()).get()).toList());
