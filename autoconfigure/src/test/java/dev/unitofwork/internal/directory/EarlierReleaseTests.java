@@ -5,12 +5,16 @@ import java.nio.channels.FileLock;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.nio.file.attribute.FileTime;
 import java.sql.ResultSet;
 import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 
 import dev.unitofwork.UnitRolledBackException;
+import dev.unitofwork.internal.disk.FileTrees;
 import dev.unitofwork.internal.journal.FirstRelease;
 import dev.unitofwork.resource.Locks;
 import dev.unitofwork.testing.Jvm;
@@ -27,7 +31,8 @@ import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 import static org.awaitility.Awaitility.await;
 
 /**
- * What the first release left when it was halted, and what it does while it runs.
+ * What earlier releases left when they were halted, and what the first does while it
+ * runs.
  */
 class EarlierReleaseTests {
 
@@ -66,6 +71,22 @@ class EarlierReleaseTests {
 	@Test
 	void itsJournalIsSettled() throws Exception {
 		assertThat(recover()).isEqualTo("true 0 []");
+		assertThat(Instance.work(this.store)).isEmpty();
+		assertThat(Instance.setAside(this.store)).containsOnlyKeys("kept.txt", "never/created.txt");
+	}
+
+	@ParameterizedTest
+	@ValueSource(booleans = { true, false })
+	void theSecondReleasesJournalIsSettled(boolean timesKept) throws Exception {
+		FileTrees.delete(this.store);
+		FileSystemUtils.copyRecursively(Path.of("src/test/resources/formats/journal-1b"), this.folder);
+		for (Path moved : timesKept
+				? List.of(this.store.resolve("from.txt"), Instance.find(this.store, "_10-13.staged"))
+				: List.<Path>of()) {
+			Files.setLastModifiedTime(moved, FileTime.from(Instant.parse("2026-01-01T00:00:00Z")));
+		}
+		assertThat(recover()).isEqualTo("true 0 []");
+		assertThat(this.store.resolve("moved/to.txt")).hasContent("moved");
 		assertThat(Instance.work(this.store)).isEmpty();
 		assertThat(Instance.setAside(this.store)).containsOnlyKeys("kept.txt", "never/created.txt");
 	}
