@@ -71,7 +71,12 @@ public final class Jvm implements AutoCloseable {
 	 */
 	public static Jvm startWithOwnMounts(Class<?> main, Object... args) throws IOException {
 		Assumptions.assumeTrue(Shell.succeeds("unshare", "-rm", "true"), "This test needs a mount namespace");
-		List<String> command = new ArrayList<>(List.of("unshare", "-rm"));
+		return startThrough(List.of("unshare", "-rm"), main, args);
+	}
+
+	/** Starts a child through a program that changes its privileges. */
+	public static Jvm startThrough(List<String> launcher, Class<?> main, Object... args) throws IOException {
+		List<String> command = new ArrayList<>(launcher);
 		command.addAll(command(List.of(), main, args));
 		return new Jvm(new ProcessBuilder(command));
 	}

@@ -70,9 +70,10 @@ record CommitProtocol(TargetPaths targets, MountCheck mounts, DiskReserve reserv
 	/** Follows a commit, or leaves that to recovery and throws. */
 	void publish(String id, JournalRecord record, Path folder) {
 		Failures.attempt(() -> {
-			Publication.first(this.targets, record, folder)
-				.apply(folder, folder.resolve(id + Publication.BIN), this.reserve, this.syncs);
+			Publication publication = Publication.first(this.targets, record, folder);
+			publication.apply(folder, folder.resolve(id + Publication.BIN), this.reserve, this.syncs);
 			this.journal.remove(id);
+			publication.cleanUp(folder);
 			this.leftovers.spent(id, record);
 		}, (failure) -> {
 			this.handOver.add(id, true, Text.oneLine(failure.toString()));

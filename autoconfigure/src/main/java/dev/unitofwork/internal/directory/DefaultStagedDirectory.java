@@ -2,10 +2,16 @@ package dev.unitofwork.internal.directory;
 
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 
 import dev.unitofwork.file.StagedDirectory;
+import dev.unitofwork.internal.disk.FileTrees;
+import dev.unitofwork.internal.disk.RelativePaths;
 import dev.unitofwork.internal.store.AbstractStore;
 import dev.unitofwork.internal.store.StoreCommit;
 import dev.unitofwork.internal.store.StorePaths;
@@ -23,6 +29,8 @@ final class DefaultStagedDirectory extends AbstractStore<DiskContent> implements
 	private static final Log logger = LogFactory.getLog(DefaultStagedDirectory.class);
 
 	final Workspace workspace;
+
+	private final Set<Path> unreadable = ConcurrentHashMap.newKeySet();
 
 	private final AtomicBoolean warned = new AtomicBoolean();
 
@@ -50,7 +58,34 @@ final class DefaultStagedDirectory extends AbstractStore<DiskContent> implements
 	@Override
 	protected Cursor<DiskContent> committedBelow(String prefix) throws IOException {
 		this.workspace.locks.awaitCurrentBelow(prefix);
-		return new DirectoryCursor(this.workspace.targets, prefix);
+		return new DirectoryCursor(this.workspace.targets, prefix, (folder) -> {
+			if (this.unreadable.add(folder)) {
+				logger.warn("Listings leave out " + Text.quote(folder.toString())
+						+ ", a folder of another user that cannot be read");
+			}
+		});
+	}
+
+	/** Includes what a listing leaves out, such as links and pipes, or else fails. */
+	@Override
+	protected List<String> entriesBelow(String prefix) throws IOException {
+		this.workspace.locks.awaitCurrentBelow(prefix);
+		List<String> names = new ArrayList<>();
+		collect(prefix, root().resolve(prefix), names);
+		return names;
+	}
+
+	private void collect(String prefix, Path folder, List<String> names) throws IOException {
+		for (Path child : DirectoryCursor.childrenOf(folder)) {
+			String name = prefix + child.getFileName();
+			RelativePaths.requireDecodable(root(), name);
+			if (FileTrees.isFolder(child)) {
+				collect(name + "/", child, names);
+			}
+			else {
+				names.add(name);
+			}
+		}
 	}
 
 	@Override

@@ -26,9 +26,11 @@ import dev.unitofwork.Body;
 import dev.unitofwork.Outcome;
 import dev.unitofwork.file.Content;
 import dev.unitofwork.internal.disk.ProcessFolder;
+import dev.unitofwork.internal.disk.SetgidFolders;
 import dev.unitofwork.internal.journal.FileChange;
 import dev.unitofwork.internal.journal.Fingerprint;
 import dev.unitofwork.internal.journal.JournalRecord;
+import dev.unitofwork.internal.journal.TargetPaths;
 import dev.unitofwork.internal.recovery.CommitLog;
 import dev.unitofwork.internal.store.ContentOutput;
 import dev.unitofwork.internal.store.StoreCommit;
@@ -101,7 +103,10 @@ final class StagedChanges implements StoreCommit<DiskContent> {
 	@Override
 	public DiskContent stage(String name, Content content) throws IOException {
 		return keep((file) -> {
-			FileChannel channel = FileChannel.open(file, StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE);
+			TargetPaths targets = this.protocol.targets();
+			boolean created = SetgidFolders.createFor(targets.existingFolderOf(targets.root().resolve(name)), file);
+			FileChannel channel = created ? FileChannel.open(file, StandardOpenOption.WRITE)
+					: FileChannel.open(file, StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE);
 			try {
 				CheckedOutputStream out = new CheckedOutputStream(Channels.newOutputStream(channel), new CRC32C());
 				long size = ContentOutput.write(content, new BufferedOutputStream(out));
@@ -129,7 +134,8 @@ final class StagedChanges implements StoreCommit<DiskContent> {
 				logger.debug("Cannot link to " + Text.quote(committed.file().toString()) + ", so it is copied", ex);
 			}
 		}
-		return stage("", (out) -> Files.copy(committed.file(), out));
+		return stage(this.protocol.targets().root().relativize(committed.file()).toString(),
+				(out) -> Files.copy(committed.file(), out));
 	}
 
 	private DiskContent keep(Body<Path, Fingerprint, IOException> creation) throws IOException {

@@ -1,7 +1,7 @@
 package dev.unitofwork.internal.directory;
 
 import java.io.IOException;
-import java.nio.file.Files;
+import java.nio.file.AccessDeniedException;
 import java.nio.file.Path;
 import java.util.Objects;
 import java.util.Optional;
@@ -112,11 +112,13 @@ final class Workspace {
 		try {
 			this.reserve.spendOn(this.process::get);
 		}
+		catch (AccessDeniedException ex) {
+			throw ex;
+		}
 		catch (IOException ex) {
-			if (Files.getFileStore(this.targets.root()).getUsableSpace() > 0) {
-				throw ex;
-			}
-			logger.warn("The disk of " + this.targets.root() + " is full. Its files can only be read for now: " + ex);
+			// No type tells a volume that is read-only, or out of space or inodes.
+			logger.warn(
+					"Nothing can be written to " + this.targets.root() + ". Its files can only be read for now: " + ex);
 		}
 		this.reserve.refill();
 	}

@@ -1,10 +1,13 @@
 package dev.unitofwork.internal.disk;
 
+import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
+import java.nio.file.FileSystemException;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.text.Normalizer;
+import java.util.List;
 import java.util.Locale;
 
 import dev.unitofwork.internal.support.Text;
@@ -13,6 +16,8 @@ import dev.unitofwork.internal.support.Text;
  * Turns users' names into paths that stay inside a folder.
  */
 public final class RelativePaths {
+
+	private static final char REPLACEMENT_CHARACTER = '\uFFFD';
 
 	private RelativePaths() {
 	}
@@ -39,6 +44,26 @@ public final class RelativePaths {
 			throw new IllegalArgumentException(Text.quote(name) + " leaves the folder");
 		}
 		return path;
+	}
+
+	/**
+	 * Rejects a name that a listing shows for an entry whose real name is not valid text.
+	 * A change of that name would miss the entry.
+	 */
+	public static void requireDecodable(Path root, String name) throws IOException {
+		if (name.indexOf(REPLACEMENT_CHARACTER) < 0) {
+			return;
+		}
+		Path folder = root;
+		for (Path part : parse(root, name)) {
+			for (Path entry : FileTrees.isFolder(folder) ? FileTrees.list(folder) : List.<Path>of()) {
+				if (entry.getFileName().toString().equals(part.toString()) && !entry.endsWith(part)) {
+					throw new FileSystemException(Text.oneLine(name), null,
+							"has a name in another encoding than the JVM's. Rename it outside the application");
+				}
+			}
+			folder = folder.resolve(part);
+		}
 	}
 
 	private static String whyInvalid(String name, InvalidPathException failure) {

@@ -33,6 +33,12 @@ public final class Publication {
 	/** Ends the name that a file has for a moment while it is deleted. */
 	public static final String BIN = ".deleted";
 
+	/**
+	 * Ends the name of a further link to a moved file, which stays until its record is
+	 * gone. In a copy of the directory, nothing else shows that the file is in place.
+	 */
+	private static final String ORIGINAL = ".original";
+
 	private final TargetPaths targets;
 
 	private final JournalRecord record;
@@ -80,7 +86,7 @@ public final class Publication {
 			if (FileTrees.exists(staged)) {
 				publication.plan(name, staged, (expected == null || expected.isIntact(staged)) ? null : "is damaged");
 			}
-			else if ((expected != null) ? expected.matches(targets.placeOf(name))
+			else if ((expected != null) ? isInPlace(expected, staged, targets.placeOf(name))
 					: FirstRelease.hasPublished(targets.placeOf(name), file, staging)) {
 				publication.done.put(RelativePaths.fold(name), name);
 			}
@@ -89,6 +95,29 @@ public final class Publication {
 			}
 		}
 		return publication;
+	}
+
+	private static boolean isInPlace(Fingerprint expected, Path staged, Path target) throws IOException {
+		if (expected.matches(target)) {
+			return true;
+		}
+		Path original = originalOf(staged);
+		return FileTrees.exists(original) && expected.isIntact(original) && FileTrees.leadsToFile(target)
+				&& Files.mismatch(original, target) < 0;
+	}
+
+	private static Path originalOf(Path staged) {
+		return staged.resolveSibling(staged.getFileName() + ORIGINAL);
+	}
+
+	/** Deletes what was needed only for as long as the record was in the journal. */
+	public void cleanUp(Path staging) {
+		// What stays goes with the process's folder.
+		this.record.changes.values()
+			.stream()
+			.filter(FileChange::isMove)
+			.forEach(
+					(move) -> Failures.attempt(() -> Files.deleteIfExists(originalOf(staging.resolve(move.staged())))));
 	}
 
 	private void plan(String name, Path staged, @Nullable String problem) {
@@ -125,8 +154,13 @@ public final class Publication {
 			}
 		}));
 		this.writes.forEach((name, staged) -> this.failures.attemptAll(() -> {
+			boolean moved = Objects.requireNonNull(this.record.changes.get(name)).isMove();
+			if (moved) {
+				// Fails if an earlier attempt has made the link, or the disk is full.
+				Failures.attempt(() -> Files.createLink(originalOf(staging.resolve(staged)), staging.resolve(staged)));
+			}
 			move(staging.resolve(staged), this.targets.placeOf(name), reserve);
-			if (Objects.requireNonNull(this.record.changes.get(name)).isMove()) {
+			if (moved) {
 				// A rename onto another link to the same file does nothing.
 				Files.deleteIfExists(staging.resolve(staged));
 			}

@@ -37,7 +37,8 @@ public record PublicationCheck(TargetPaths targets, MountCheck mounts, JournalRe
 			FileChange change = entry.getValue();
 			Path target = this.targets.root().resolve(name);
 			BasicFileAttributes present = FileTrees.attributes(target);
-			boolean link = present != null && present.isSymbolicLink();
+			// A delete removes a link itself, wherever the link leads.
+			boolean link = !change.isDelete() && present != null && present.isSymbolicLink();
 			// One file shows where its folder leads.
 			if ((resolved.add(target.getParent()) || link) && !this.targets.nameOf(name, link).equals(name)) {
 				throw new FileSystemException(name, null, "a link has come into its path");

@@ -21,11 +21,13 @@ public record TargetPaths(Path root) {
 
 	/** Returns a path's one name in the journal, with linked folders resolved. */
 	public String nameOf(String path) throws IOException {
+		RelativePaths.requireDecodable(this.root, path);
 		return nameOf(path, true);
 	}
 
 	/** Returns what the names of a folder's files start with, which the root's do not. */
 	public String prefixOf(String folder) throws IOException {
+		RelativePaths.requireDecodable(this.root, folder);
 		String name = nameOf(folder + "/file", false);
 		if (name.equals("file")) {
 			throw new IllegalArgumentException(Text.quote(folder) + " is a link to the whole directory");
@@ -71,7 +73,7 @@ public record TargetPaths(Path root) {
 		return relative.toString().replace(this.root.getFileSystem().getSeparator(), "/");
 	}
 
-	Path existingFolderOf(Path file) throws IOException {
+	public Path existingFolderOf(Path file) throws IOException {
 		Path folder = Objects.requireNonNull(file.getParent());
 		return (folder.equals(this.root) || FileTrees.exists(folder)) ? folder : existingFolderOf(folder);
 	}

@@ -106,6 +106,7 @@ public record RecordSettler(TargetPaths targets, DiskReserve reserve, Journal jo
 		publication.apply(custody.staging(), custody.folder().resolve(id + Publication.BIN), this.reserve,
 				new FolderSyncs());
 		this.journal.remove(id);
+		publication.cleanUp(custody.staging());
 		this.leftovers.spent(id, record);
 		logger.info("Completed the file commit " + id + " in " + this.targets.root());
 		settled(id, custody);

@@ -1,6 +1,7 @@
 package dev.unitofwork.internal.recovery;
 
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
@@ -52,6 +53,9 @@ public final class Recovery {
 	}
 
 	public void run() throws IOException {
+		if (isReadOnly()) {
+			return;
+		}
 		this.lock.lock();
 		try {
 			pass((name) -> true, true);
@@ -66,6 +70,9 @@ public final class Recovery {
 
 	/** Settles what it can of a folder that this process has given up, and deletes it. */
 	public void runFor(String process) {
+		if (isReadOnly()) {
+			return;
+		}
 		this.lock.lock();
 		try {
 			attempt("clean up", () -> pass(process::equals, false));
@@ -80,6 +87,11 @@ public final class Recovery {
 		attempt("delete settled rows", this.settlements.leftovers()::deleteSpentRows);
 	}
 
+	/** An instance that cannot write leaves recovery to the others. */
+	private boolean isReadOnly() {
+		return !Files.isWritable(this.work) && Files.isDirectory(this.work);
+	}
+
 	boolean isBusy() {
 		return this.lock.isLocked();
 	}
@@ -89,7 +101,7 @@ public final class Recovery {
 	 * @param wait whether there is time to wait for a heartbeat
 	 */
 	void tryToSettle(String id, boolean wait) throws IOException {
-		if (!this.lock.tryLock()) {
+		if (isReadOnly() || !this.lock.tryLock()) {
 			return;
 		}
 		try (RecoveryScan scan = newScan()) {

@@ -7,7 +7,10 @@ import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
@@ -16,7 +19,6 @@ import java.util.Spliterators;
 import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import java.util.stream.StreamSupport;
 
@@ -68,6 +70,16 @@ public abstract class AbstractStore<C extends StoredContent> implements StagedSt
 
 	/** Returns the committed files whose names start with a prefix, in their order. */
 	protected abstract Cursor<C> committedBelow(String prefix) throws IOException;
+
+	/** Returns the names of all that a folder holds, for deleting the folder. */
+	protected List<String> entriesBelow(String prefix) throws IOException {
+		List<String> names = new ArrayList<>();
+		Cursor<C> files = committedBelow(prefix);
+		for (Map.Entry<String, C> file = files.next(); file != null; file = files.next()) {
+			names.add(file.getKey());
+		}
+		return names;
+	}
 
 	/** Checks a path, and returns the one name that the store has for it. */
 	protected String nameOf(String path) throws IOException {
@@ -156,9 +168,10 @@ public abstract class AbstractStore<C extends StoredContent> implements StagedSt
 		attempt("delete", folder, () -> {
 			String prefix = prefixOf(folder);
 			StoreCommit<C> commit = commit();
-			commit.changes()
-				.apply(visibleBelow(prefix).collect(Collectors.toMap(StoredFile::path, (file) -> Optional.empty())),
-						Map.of());
+			Map<String, Optional<C>> deletes = new HashMap<>();
+			entriesBelow(prefix).forEach((name) -> deletes.put(name, Optional.empty()));
+			commit.changes().below(prefix).keySet().forEach((name) -> deletes.put(name, Optional.empty()));
+			commit.changes().apply(deletes, Map.of());
 			return prefix;
 		});
 	}

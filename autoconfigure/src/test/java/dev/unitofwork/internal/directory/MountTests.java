@@ -5,11 +5,13 @@ import java.io.PrintWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 
 import dev.unitofwork.UnitRolledBackException;
 import dev.unitofwork.internal.disk.FileTrees;
+import dev.unitofwork.internal.store.Stores;
 import dev.unitofwork.testing.Jvm;
 import dev.unitofwork.testing.Shell;
 import dev.unitofwork.testing.Threads;
@@ -151,6 +153,34 @@ class MountTests {
 						.withMessageContaining("mount");
 				}
 				assertThat(instance.rows()).isEmpty();
+			}
+		},
+
+		AN_INSTANCE_STARTS_AND_READS_WITHOUT_A_FREE_INODE {
+			@Override
+			void run(String url, Path root) throws IOException {
+				Files.writeString(root.resolve("a"), "old");
+				Path inodes = useUpInodes(root);
+				Instance instance = new Instance(url).open(root);
+				assertThat(instance.store.read("a")).hasContent("old");
+				assertThatThrownBy(() -> instance.commit("a", "new")).hasMessageContaining("No space left");
+				FileTrees.delete(inodes);
+				instance.commit("a", "new");
+			}
+		},
+
+		AN_INSTANCE_STARTS_AND_READS_ON_A_READ_ONLY_VOLUME {
+			@Override
+			void run(String url, Path root) throws IOException {
+				try (Jvm killed = Jvm.start(Filler.class, url, root)) {
+					killed.awaitLine("full");
+				}
+				Shell.run("mount", "--bind", "-o", "ro", root, root);
+				try (Instance instance = new Instance(url).open(root)) {
+					instance.directories.recover();
+					assertThat(Stores.filesOf(instance.store)).isEqualTo(Map.of("earlier", "leaves a row"));
+					assertThatThrownBy(() -> instance.commit("a", "new")).hasMessageContaining("Read-only");
+				}
 			}
 		},
 

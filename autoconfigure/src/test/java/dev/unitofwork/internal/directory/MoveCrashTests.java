@@ -9,6 +9,7 @@ import java.util.concurrent.TimeUnit;
 
 import dev.unitofwork.testing.Brake;
 import dev.unitofwork.testing.Halts;
+import dev.unitofwork.testing.Shell;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -18,7 +19,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 /**
  * A child JVM is killed before each operation of a unit that moves, swaps and deletes
- * folders, and of its recovery.
+ * folders, and of its recovery. After the former, a plain copy of the directory is
+ * opened.
  */
 @Timeout(value = 10, unit = TimeUnit.MINUTES)
 class MoveCrashTests {
@@ -83,6 +85,12 @@ class MoveCrashTests {
 		}
 
 		void check(String step) throws IOException {
+			// A copy has neither the times nor the hard links.
+			Path crashed = this.root;
+			if (this.part.equals("commit")) {
+				this.root = Files.createTempDirectory(MoveCrashTests.this.folder, "copy");
+				Shell.run("cp", "-R", crashed + "/.", this.root);
+			}
 			try (Instance next = new Instance(this.url).open(this.root)) {
 				boolean committed = next.jdbc.update("DELETE FROM file") == 1;
 				assertThat(Instance.published(this.root)).as(step).isEqualTo(committed ? AFTER : BEFORE);
