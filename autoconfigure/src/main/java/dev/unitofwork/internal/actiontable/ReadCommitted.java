@@ -6,8 +6,8 @@ import java.sql.SQLException;
 
 import javax.sql.DataSource;
 
+import dev.unitofwork.internal.jdbc.BorrowedConnections;
 import dev.unitofwork.internal.jdbc.CommitTableFinder;
-import dev.unitofwork.internal.jdbc.Sql;
 import dev.unitofwork.internal.support.Failures;
 import org.jspecify.annotations.Nullable;
 
@@ -43,7 +43,7 @@ final class ReadCommitted extends DelegatingDataSource {
 
 	@Override
 	public Connection getConnection() throws SQLException {
-		Connection target = Sql.borrow(obtainTargetDataSource());
+		Connection target = BorrowedConnections.borrow(obtainTargetDataSource());
 		if (this.level == Connection.TRANSACTION_READ_COMMITTED) {
 			return target;
 		}
@@ -66,7 +66,7 @@ final class ReadCommitted extends DelegatingDataSource {
 	private @Nullable Object giveBack(Connection connection) throws SQLException {
 		try (connection) {
 			if (!connection.isClosed()) {
-				Sql.restore(connection, () -> {
+				BorrowedConnections.restore(connection, () -> {
 					if (!connection.getAutoCommit()) {
 						connection.rollback();
 					}

@@ -8,7 +8,6 @@ import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
-import java.nio.file.StandardOpenOption;
 import java.sql.Connection;
 import java.util.HashSet;
 import java.util.List;
@@ -104,9 +103,7 @@ final class StagedChanges implements StoreCommit<DiskContent> {
 	public DiskContent stage(String name, Content content) throws IOException {
 		return keep((file) -> {
 			TargetPaths targets = this.protocol.targets();
-			boolean created = SetgidFolders.createFor(targets.existingFolderOf(targets.root().resolve(name)), file);
-			FileChannel channel = created ? FileChannel.open(file, StandardOpenOption.WRITE)
-					: FileChannel.open(file, StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE);
+			FileChannel channel = SetgidFolders.create(file, targets.existingFolderOf(targets.root().resolve(name)));
 			try {
 				CheckedOutputStream out = new CheckedOutputStream(Channels.newOutputStream(channel), new CRC32C());
 				long size = ContentOutput.write(content, new BufferedOutputStream(out));

@@ -1,9 +1,11 @@
 package dev.unitofwork.internal.disk;
 
 import java.io.IOException;
+import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.util.Map;
 
 import dev.unitofwork.internal.support.Failures;
@@ -19,14 +21,11 @@ public final class SetgidFolders {
 	private SetgidFolders() {
 	}
 
-	/**
-	 * Creates an empty file with a folder's group, if the folder hands that down.
-	 * @return whether the file was created
-	 */
-	public static boolean createFor(Path folder, Path file) throws IOException {
+	/** Creates and opens a file, with the group of its later folder if that is setgid. */
+	public static FileChannel create(Path file, Path folder) throws IOException {
 		Object group = inheritedGroupOf(folder);
 		if (group == null) {
-			return false;
+			return FileChannel.open(file, StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE);
 		}
 		Files.createFile(file);
 		if (!group.equals(Files.getAttribute(file, "unix:gid"))
@@ -40,7 +39,7 @@ public final class SetgidFolders {
 				Files.deleteIfExists(inheriting);
 			}
 		}
-		return true;
+		return FileChannel.open(file, StandardOpenOption.WRITE);
 	}
 
 	private static @Nullable Object inheritedGroupOf(Path folder) throws IOException {

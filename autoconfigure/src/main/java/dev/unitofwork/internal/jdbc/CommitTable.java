@@ -102,7 +102,7 @@ public final class CommitTable {
 	/** Whether a committed row is there. Its absence proves nothing. */
 	boolean showsRow(String id) throws SQLException {
 		boolean visible;
-		try (Sql.Restoration end = this.sql.connection()::rollback) {
+		try (BorrowedConnections.Restoration end = this.sql.connection()::rollback) {
 			visible = this.sql.finds("SELECT id FROM " + this.table + " WHERE id = ?", id, PROBE_SECONDS);
 		}
 		try {

@@ -147,7 +147,7 @@ public final class CommitTableFinder {
 		List<SQLException> failures = new ArrayList<>();
 		for (DataSource dataSource : dataSources) {
 			if (wanted.getAsBoolean()) {
-				visit(dataSource, Sql::borrow, work).ifPresent(failures::add);
+				visit(dataSource, BorrowedConnections::borrow, work).ifPresent(failures::add);
 			}
 		}
 		return failures;
@@ -164,7 +164,7 @@ public final class CommitTableFinder {
 			return visit(dataSource, (pool) -> {
 				this.borrowers.put(Thread.currentThread(), System.nanoTime());
 				try {
-					return Sql.borrow((spare != null) ? spare : pool);
+					return BorrowedConnections.borrow((spare != null) ? spare : pool);
 				}
 				finally {
 					this.borrowers.remove(Thread.currentThread());
@@ -182,7 +182,7 @@ public final class CommitTableFinder {
 			Block<TableVisit, SQLException> work) {
 		try {
 			if (!sharesItsConnection(dataSource)) {
-				Sql.alone(borrow.call(dataSource), (sql) -> {
+				BorrowedConnections.useAndRollBack(borrow.call(dataSource), (sql) -> {
 					Dialect dialect = dialectOf(sql.connection());
 					TableVisit visit = new TableVisit(sql, dialect, dialect.names(sql));
 					this.lastNames.put(dataSource, visit.names());

@@ -83,7 +83,7 @@ final class MySqlDialect extends Dialect {
 		sql.execute("SET TRANSACTION ISOLATION LEVEL READ UNCOMMITTED");
 		boolean written;
 		// As a statement, since a driver that has seen no transaction skips rollback().
-		try (Sql.Restoration level = () -> sql.execute("ROLLBACK")) {
+		try (BorrowedConnections.Restoration level = () -> sql.execute("ROLLBACK")) {
 			written = stillHolds(sql, table, id);
 		}
 		return written && !stillHolds(sql, table, id);

@@ -15,7 +15,6 @@ import javax.sql.DataSource;
 
 import dev.unitofwork.Block;
 import dev.unitofwork.Body;
-import dev.unitofwork.internal.support.Connections;
 import dev.unitofwork.internal.support.Failures;
 import org.jspecify.annotations.Nullable;
 
@@ -23,7 +22,6 @@ import org.springframework.dao.DataAccessException;
 import org.springframework.dao.DataIntegrityViolationException;
 import org.springframework.jdbc.BadSqlGrammarException;
 import org.springframework.jdbc.UncategorizedSQLException;
-import org.springframework.jdbc.datasource.DataSourceUtils;
 import org.springframework.jdbc.support.SQLErrorCodeSQLExceptionTranslator;
 import org.springframework.jdbc.support.SQLErrorCodes;
 import org.springframework.jdbc.support.SQLExceptionSubclassTranslator;
@@ -44,7 +42,7 @@ public record Sql(Connection connection) {
 
 	/** Works on a connection clear of the thread's transaction, and commits. */
 	public static <R> R inTransaction(DataSource dataSource, Body<Sql, R, SQLException> work) throws SQLException {
-		return alone(borrow(dataSource), (sql) -> {
+		return BorrowedConnections.useAndRollBack(BorrowedConnections.borrow(dataSource), (sql) -> {
 			R result = work.call(sql);
 			sql.connection.commit();
 			return result;
@@ -52,58 +50,10 @@ public record Sql(Connection connection) {
 	}
 
 	/**
-	 * Works on a borrowed connection, rolls back, and returns the connection as it came.
-	 */
-	static <R> R alone(Connection borrowed, Body<Sql, R, SQLException> work) throws SQLException {
-		try (Connection connection = borrowed) {
-			boolean autoCommit = connection.getAutoCommit();
-			try (Restoration restoration = () -> restore(connection, () -> {
-				// In this order: if the rollback fails, nothing may commit a probe's row.
-				connection.rollback();
-				connection.setAutoCommit(autoCommit);
-			})) {
-				connection.setAutoCommit(false);
-				return work.call(new Sql(connection));
-			}
-		}
-	}
-
-	/**
-	 * Takes a connection that can be rolled back without harm. A pool with auto-commit
-	 * off leaves its own set-up uncommitted, and on PostgreSQL a rollback would undo
-	 * that.
-	 */
-	public static Connection borrow(DataSource dataSource) throws SQLException {
-		Connection connection = dataSource.getConnection();
-		try {
-			if (!connection.getAutoCommit()) {
-				// A lazy proxy would ignore the commit.
-				DataSourceUtils.getTargetConnection(connection).commit();
-			}
-			return connection;
-		}
-		catch (SQLException | RuntimeException ex) {
-			Failures.attemptAfter(ex, connection::close);
-			throw ex;
-		}
-	}
-
-	/** Undoes changes to a connection's settings, or else destroys the connection. */
-	public static void restore(Connection connection, Restoration restoration) throws SQLException {
-		try {
-			restoration.close();
-		}
-		catch (SQLException | RuntimeException ex) {
-			Connections.destroy(connection);
-			throw ex;
-		}
-	}
-
-	/**
 	 * Runs one statement on a connection of its own, and commits if the pool does not.
 	 */
 	public static <R> R once(DataSource dataSource, Body<Sql, R, SQLException> work) throws SQLException {
-		try (Connection connection = borrow(dataSource)) {
+		try (Connection connection = BorrowedConnections.borrow(dataSource)) {
 			if (connection.getAutoCommit()) {
 				return work.call(new Sql(connection));
 			}
@@ -290,15 +240,6 @@ public record Sql(Connection connection) {
 
 	static boolean isUnsupported(SQLException failure) {
 		return "0A000".equals(failure.getSQLState());
-	}
-
-	/** Puts a connection's settings back. */
-	@FunctionalInterface
-	public interface Restoration extends AutoCloseable {
-
-		@Override
-		void close() throws SQLException;
-
 	}
 
 }
