@@ -133,6 +133,23 @@ public final class ConnectionMonitor {
 		}
 	}
 
+	/**
+	 * Sets or releases a savepoint, or rolls back to a savepoint.
+	 * @param rollbackTarget the savepoint, if the call is a rollback
+	 */
+	@Nullable Object onSavepoint(@Nullable Object rollbackTarget, Call call) throws Throwable {
+		return run(SqlEffect.SAVEPOINT, () -> "a savepoint", () -> {
+			Object savepoint = call.run();
+			if (this.check != null && savepoint != null) {
+				this.check.savepointSet(savepoint);
+			}
+			if (this.check != null && rollbackTarget != null) {
+				this.check.rolledBackTo(rollbackTarget);
+			}
+			return savepoint;
+		});
+	}
+
 	void failed(SQLException failure) {
 		TransactionCheck current = check();
 		if (current != null) {

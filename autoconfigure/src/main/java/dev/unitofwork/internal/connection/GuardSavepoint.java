@@ -3,6 +3,9 @@ package dev.unitofwork.internal.connection;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Savepoint;
+import java.util.Collections;
+import java.util.IdentityHashMap;
+import java.util.Set;
 
 import dev.unitofwork.internal.support.Failures;
 import org.jspecify.annotations.Nullable;
@@ -32,6 +35,9 @@ final class GuardSavepoint {
 
 	private final boolean identifiedAtOnce;
 
+	/** The application's savepoints, where the guard cannot be checked before those. */
+	private final Set<Object> laterSavepoints = Collections.newSetFromMap(new IdentityHashMap<>(0));
+
 	/**
 	 * Sets the savepoint.
 	 * @param countRollbacks whether {@link #check} may have to tell a commit from a
@@ -53,6 +59,19 @@ final class GuardSavepoint {
 		if (this.product == DatabaseProduct.H2 && this.transactionId == null) {
 			this.transactionId = currentId();
 		}
+	}
+
+	/** H2 takes the id away when a rollback to a savepoint has undone every change. */
+	void forgetId() {
+		this.transactionId = null;
+	}
+
+	void followedBy(Object savepoint) {
+		this.laterSavepoints.add(savepoint);
+	}
+
+	boolean isFollowedBy(Object savepoint) {
+		return this.laterSavepoints.contains(savepoint);
 	}
 
 	private @Nullable String currentId() throws SQLException {

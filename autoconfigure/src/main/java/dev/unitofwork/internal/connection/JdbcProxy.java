@@ -134,7 +134,7 @@ final class JdbcProxy implements InvocationHandler {
 		ConnectionMonitor monitor = this.origin.monitor;
 		String name = method.getName();
 		if (name.equals("setSavepoint") || first instanceof Savepoint) {
-			return monitor.run(SqlEffect.SAVEPOINT, method::getName, () -> call(method, args));
+			return monitor.onSavepoint(name.equals("rollback") ? first : null, () -> call(method, args));
 		}
 		switch (name) {
 			case "commit" -> monitor.commit(() -> call(method, args));

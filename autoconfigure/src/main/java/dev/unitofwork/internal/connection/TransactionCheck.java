@@ -86,6 +86,9 @@ final class TransactionCheck {
 		if (effect == SqlEffect.ROLLBACK) {
 			this.ends.rolledBackManually();
 		}
+		else if (effect == SqlEffect.SAVEPOINT && this.guard != null) {
+			this.guard.forgetId();
+		}
 		else if (effect.mayEndTransaction()) {
 			boolean earlierRows = this.suspect != null && this.suspect.commit().keptRows();
 			this.suspect = new Suspect(effect == SqlEffect.UNKNOWN,
@@ -111,6 +114,19 @@ final class TransactionCheck {
 				this.guard.identify();
 			}
 		});
+	}
+
+	void savepointSet(Object savepoint) {
+		if (this.guard != null) {
+			this.guard.followedBy(savepoint);
+		}
+	}
+
+	/** An older savepoint that was still there proves what the guard was set to prove. */
+	void rolledBackTo(Object savepoint) {
+		if (this.guard != null && !this.guard.isFollowedBy(savepoint)) {
+			judge(GuardSavepoint.Finding.SAME);
+		}
 	}
 
 	void failed(SQLException failure) {
