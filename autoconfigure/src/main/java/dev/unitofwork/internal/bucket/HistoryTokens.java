@@ -17,7 +17,9 @@ import java.util.UUID;
  */
 final class HistoryTokens {
 
-	/** A row outlives its object by this many periods, as a request may land late. */
+	/**
+	 * A token's row is kept for at least this many periods, as a request may land late.
+	 */
 	private static final int PERIODS_KEPT = 15;
 
 	private final MarkerRows rows;

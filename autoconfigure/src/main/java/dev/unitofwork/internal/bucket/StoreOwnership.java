@@ -20,12 +20,18 @@ import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
 
+import org.springframework.util.Assert;
+
 /**
  * Decides whether this database may delete a store's objects. {@link HistoryTokens} show
  * any other database that uses the store. The original cannot write tokens while its
  * application is stopped, so the database must also be on its recorded server.
  */
 final class StoreOwnership {
+
+	private static final String ADDRESS = "address";
+
+	private static final String OWNED_BEFORE = "owned-before";
 
 	private static final Log logger = LogFactory.getLog(StoreOwnership.class);
 
@@ -82,6 +88,8 @@ final class StoreOwnership {
 
 	private @Nullable StoreConflict check() throws IOException, SQLException {
 		Server server = Sql.once(this.register.database().workers(), this::serverOf);
+		Assert.state(this.register.lists(this.store), () -> "Nothing is deleted, as " + StoreRegister.NAME
+				+ " has another location for the store " + this.store + " by now. Restart with that bucket and prefix");
 		if (this.register.owner() == null) {
 			takeOver(server);
 		}
@@ -95,7 +103,7 @@ final class StoreOwnership {
 
 	private Server serverOf(Sql sql) throws SQLException {
 		TableHome home = this.register.database().home().of(sql);
-		String address = idOf("address", home.serverAddress());
+		String address = idOf(ADDRESS, home.serverAddress());
 		String instance = home.serverInstance(sql);
 		return new Server(Text.shorten(home.identity()), address,
 				(instance != null) ? idOf("instance", instance) : address);
@@ -111,6 +119,7 @@ final class StoreOwnership {
 		for (String id : this.servers.ids()) {
 			this.servers.remove(id);
 		}
+		remember(server, List.of());
 		this.register.claim(server.name);
 	}
 
@@ -125,8 +134,18 @@ final class StoreOwnership {
 			return conflict("this database may be a clone: its server and its address have both changed", false);
 		}
 		if (!this.tokens.foreign().isEmpty()) {
+			// The mark outlasts a restart of the server, and a copy was made without it.
+			String mark = idOf(OWNED_BEFORE, "");
+			if (known.contains(server.instance) && !known.contains(mark)) {
+				this.servers.add(mark);
+			}
 			return conflict("another copy of this database uses the store too, or this one was restored",
-					known.contains(server.instance));
+					known.isEmpty() || known.contains(server.instance) || known.contains(mark));
+		}
+		if (known.isEmpty() && this.register.hasFiles(this.store)) {
+			logger.warn(this.register.place()
+					+ " now belongs to the database on this server. If that is a copy, and the "
+					+ "original runs an earlier release, stop this application: it will delete the original's objects");
 		}
 		remember(server, known);
 		return null;
@@ -140,7 +159,7 @@ final class StoreOwnership {
 			}
 		}
 		for (String id : known) {
-			if (id.startsWith("instance") && !id.equals(server.instance)) {
+			if (!id.startsWith(ADDRESS) && !id.equals(server.instance)) {
 				this.servers.remove(id);
 			}
 		}

@@ -68,7 +68,6 @@ record StoreRegister(ActionTable database, ObjectClient prefix) {
 		if (!folders.isEmpty()) {
 			logger.warn(place() + " is used by another database too, in " + folders + ". Those objects are left alone");
 		}
-
 		return id;
 	}
 
@@ -89,6 +88,11 @@ record StoreRegister(ActionTable database, ObjectClient prefix) {
 			// Another instance may have been faster.
 			return Optional.ofNullable(column("store_id")).orElseThrow(() -> ex);
 		}
+	}
+
+	/** Whether the table still has a store at this location. */
+	boolean lists(String id) throws SQLException {
+		return id.equals(column("store_id"));
 	}
 
 	/** Returns the name of the database that may delete objects, if one was named. */

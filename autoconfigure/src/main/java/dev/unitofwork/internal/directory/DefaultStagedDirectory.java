@@ -12,6 +12,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import dev.unitofwork.file.StagedDirectory;
 import dev.unitofwork.internal.disk.FileTrees;
 import dev.unitofwork.internal.disk.RelativePaths;
+import dev.unitofwork.internal.journal.Publication;
 import dev.unitofwork.internal.store.AbstractStore;
 import dev.unitofwork.internal.store.StoreCommit;
 import dev.unitofwork.internal.store.StorePaths;
@@ -76,7 +77,11 @@ final class DefaultStagedDirectory extends AbstractStore<DiskContent> implements
 	}
 
 	private void collect(String prefix, Path folder, List<String> names) throws IOException {
-		for (Path child : DirectoryCursor.childrenOf(folder)) {
+		List<Path> children = DirectoryCursor.childrenOf(folder);
+		if (children.isEmpty() && FileTrees.isFolder(folder)) {
+			names.add(prefix + Publication.EMPTY_FOLDER.substring(1));
+		}
+		for (Path child : children) {
 			String name = prefix + child.getFileName();
 			RelativePaths.requireDecodable(root(), name);
 			if (FileTrees.isFolder(child)) {

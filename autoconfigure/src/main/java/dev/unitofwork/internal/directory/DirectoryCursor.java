@@ -101,8 +101,8 @@ final class DirectoryCursor implements AbstractStore.Cursor<DiskContent> {
 			return !Files.isSymbolicLink(file) || !this.targets.nameOf(name).isEmpty();
 		}
 		catch (IllegalArgumentException | FileSystemException ex) {
-			return false; // a link that leads out, in a circle, or nowhere that can be
-							// reached
+			// A link that leads out, in a circle, or nowhere that can be reached.
+			return false;
 		}
 	}
 

@@ -24,8 +24,8 @@ import dev.unitofwork.Block;
 import dev.unitofwork.Body;
 import dev.unitofwork.Outcome;
 import dev.unitofwork.file.Content;
+import dev.unitofwork.internal.disk.FolderModes;
 import dev.unitofwork.internal.disk.ProcessFolder;
-import dev.unitofwork.internal.disk.SetgidFolders;
 import dev.unitofwork.internal.journal.FileChange;
 import dev.unitofwork.internal.journal.Fingerprint;
 import dev.unitofwork.internal.journal.JournalRecord;
@@ -103,7 +103,7 @@ final class StagedChanges implements StoreCommit<DiskContent> {
 	public DiskContent stage(String name, Content content) throws IOException {
 		return keep((file) -> {
 			TargetPaths targets = this.protocol.targets();
-			FileChannel channel = SetgidFolders.create(file, targets.existingFolderOf(targets.root().resolve(name)));
+			FileChannel channel = FolderModes.create(file, targets.existingFolderOf(targets.root().resolve(name)));
 			try {
 				CheckedOutputStream out = new CheckedOutputStream(Channels.newOutputStream(channel), new CRC32C());
 				long size = ContentOutput.write(content, new BufferedOutputStream(out));

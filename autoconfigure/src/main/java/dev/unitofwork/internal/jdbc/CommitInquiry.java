@@ -35,7 +35,13 @@ final class CommitInquiry {
 
 	private final CommitTableFinder tables;
 
+	/** The rows whose very server was reached, and not just one that may be a copy. */
+	private final Set<CommitLog.Row> located = new HashSet<>();
+
 	private @Nullable SQLException unreachable;
+
+	/** The failure of a data source that may lead to any database. */
+	private @Nullable SQLException neverReached;
 
 	/** How many more times a statement may wait a second for a commit in flight. */
 	private int waitsLeft;
@@ -49,11 +55,15 @@ final class CommitInquiry {
 	void ask(List<DataSource> dataSources) {
 		for (DataSource dataSource : dataSources) {
 			List<CommitLog.Row> rows = this.open.stream()
-				.filter((row) -> !this.missing.contains(row) || mayHold(dataSource, row))
+				.filter((row) -> !this.missing.contains(row) || mayHold(dataSource, row)
+						|| (!this.located.contains(row) && !this.tables.wasReached(dataSource)))
 				.toList();
 			if (!rows.isEmpty()) {
 				this.tables.visitUrgently(dataSource, (visit) -> ask(visit, rows)).ifPresent((failure) -> {
 					this.unreachable = failure;
+					if (!this.tables.wasReached(dataSource)) {
+						this.neverReached = failure;
+					}
 					rows.stream()
 						.filter((row) -> mayHold(dataSource, row))
 						.forEach((row) -> this.doubts.put(row, failure));
@@ -62,16 +72,17 @@ final class CommitInquiry {
 		}
 	}
 
-	/** The records of earlier releases do not tell a server from its copies. */
 	private boolean mayHold(DataSource dataSource, CommitLog.Row row) {
-		return row.isAnywhere() || this.tables.lastLedTo(dataSource, row)
-				|| (row.servers().isEmpty() && !this.tables.wasReached(dataSource));
+		return row.isAnywhere() || this.tables.lastLedTo(dataSource, row);
 	}
 
 	private void ask(TableVisit visit, List<CommitLog.Row> rows) throws SQLException {
 		List<Question> probes = new ArrayList<>();
 		for (List<CommitLog.Row> group : CommitLog.Row.byTable(rows)) {
 			CommitTable own = visit.tableOf(group.get(0));
+			if (own != null && visit.names().get(0).servers().equals(group.get(0).servers())) {
+				this.located.addAll(group);
+			}
 			for (CommitTable table : (own != null) ? List.of(own) : visit.candidatesFor(group.get(0))) {
 				group.forEach((row) -> look(new Question(row, table), own != null, probes));
 			}
@@ -139,7 +150,7 @@ final class CommitInquiry {
 		if (!this.open.contains(row)) {
 			return true;
 		}
-		SQLException doubt = this.doubts.get(row);
+		SQLException doubt = this.doubts.getOrDefault(row, this.located.contains(row) ? null : this.neverReached);
 		if (doubt != null) {
 			throw doubt;
 		}

@@ -2,9 +2,9 @@ package dev.unitofwork.internal.jdbc;
 
 import java.sql.Connection;
 import java.sql.SQLException;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.TreeMap;
 
 import javax.sql.DataSource;
 
@@ -13,6 +13,8 @@ import dev.unitofwork.internal.support.Failures;
 import dev.unitofwork.internal.support.Text;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
+
+import org.springframework.util.StringUtils;
 
 /**
  * Creates the commit table at the start, and warns of what would break its promise.
@@ -44,10 +46,10 @@ final class CommitSchema {
 	}
 
 	private void initialize(DataSource dataSource) {
-		Map<String, Boolean> present = new TreeMap<>();
+		Map<TableName, Boolean> present = new LinkedHashMap<>();
 		List<SQLException> failures = this.tables.visit(CommitTableFinder.withTargets(dataSource), () -> true,
 				(visit) -> {
-					String name = visit.names().get(0).toString();
+					TableName name = visit.names().get(0);
 					if (!present.containsKey(name)) {
 						present.put(name, initialize(visit));
 					}
@@ -62,7 +64,7 @@ final class CommitSchema {
 		}
 		// A router may well have a target where no files are staged.
 		if (!present.isEmpty() && !present.containsValue(true)) {
-			logger.warn("The database " + Text.quote(String.join(", ", present.keySet()))
+			logger.warn("The database " + Text.quote(StringUtils.collectionToDelimitedString(present.keySet(), ", "))
 					+ " has no table unitofwork_commit, so a unit that stages files in its transactions will fail. "
 					+ CommitTable.HOW_TO_CREATE);
 		}

@@ -31,7 +31,7 @@ import org.springframework.jdbc.datasource.lookup.AbstractRoutingDataSource;
  */
 public final class CommitTableFinder {
 
-	private static final Duration STARVED_AFTER = Duration.ofSeconds(1);
+	private static final Duration STARVED_AFTER = Duration.ofSeconds(2);
 
 	/** By URL, or by address where the driver makes up a URL for each connection. */
 	private final Map<String, Dialect> dialects = new ConcurrentHashMap<>();
@@ -39,8 +39,8 @@ public final class CommitTableFinder {
 	/** Where each data source last led, so as not to wake every tenant's pool. */
 	private final Map<DataSource, List<TableName>> lastNames = new ConcurrentHashMap<>();
 
-	/** Since when each thread of recovery has been waiting for a connection. */
-	private final Map<Thread, Long> borrowers = new ConcurrentHashMap<>();
+	/** The threads of recovery that are waiting for a connection from a pool. */
+	private final Map<Thread, Borrowing> borrowers = new ConcurrentHashMap<>();
 
 	/** Those of contexts below, whose units may change this one's directories. */
 	private final List<CommitTableFinder> children = new CopyOnWriteArrayList<>();
@@ -132,10 +132,15 @@ public final class CommitTableFinder {
 			.anyMatch((name) -> name.namespaceOf(row.database()).isPresent() && name.isOnServerOf(row));
 	}
 
-	/** Whether {@link #visitUrgently} has been waiting for a connection for a while. */
+	/**
+	 * Whether {@link #visitUrgently} has been waiting for a while, at a pool that may be
+	 * empty.
+	 */
 	boolean isStarved() {
 		long now = System.nanoTime();
-		return this.borrowers.values().stream().anyMatch((since) -> now - since > STARVED_AFTER.toNanos());
+		return this.borrowers.values()
+			.stream()
+			.anyMatch((each) -> now - each.since > STARVED_AFTER.toNanos() && !HikariPools.hasRoom(each.pool));
 	}
 
 	/**
@@ -162,7 +167,9 @@ public final class CommitTableFinder {
 				: null;
 		try {
 			return visit(dataSource, (pool) -> {
-				this.borrowers.put(Thread.currentThread(), System.nanoTime());
+				if (spare == null) {
+					this.borrowers.put(Thread.currentThread(), new Borrowing(pool, System.nanoTime()));
+				}
 				try {
 					return BorrowedConnections.borrow((spare != null) ? spare : pool);
 				}
@@ -199,6 +206,9 @@ public final class CommitTableFinder {
 			// It is no failure that a router has no target for this thread.
 			return routes(dataSource) ? Optional.empty() : Optional.of(new SQLException(ex.toString(), ex));
 		}
+	}
+
+	private record Borrowing(DataSource pool, long since) {
 	}
 
 }

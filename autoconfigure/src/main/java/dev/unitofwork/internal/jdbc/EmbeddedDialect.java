@@ -33,6 +33,12 @@ final class EmbeddedDialect extends Dialect {
 	}
 
 	@Override
+	@Nullable String instanceOf(Sql sql) throws SQLException {
+		String path = this.h2 ? sql.query("SELECT DATABASE_PATH()").get(0) : "null";
+		return path.equals("null") ? null : path;
+	}
+
+	@Override
 	boolean qualifies() {
 		return true;
 	}

@@ -1,5 +1,7 @@
 package dev.unitofwork.internal.jdbc;
 
+import java.util.OptionalInt;
+
 import javax.sql.DataSource;
 
 import com.zaxxer.hikari.HikariDataSource;
@@ -35,7 +37,12 @@ public final class HikariPools {
 	 * Whether a data source is a HikariCP pool at which a borrower would have to queue.
 	 */
 	static boolean isExhausted(DataSource dataSource) {
-		return PRESENT && Hikari.isExhausted(dataSource);
+		return PRESENT && Hikari.headroomOf(dataSource).stream().anyMatch((free) -> free <= 0);
+	}
+
+	/** Whether a data source is a HikariCP pool that can serve all who are waiting. */
+	static boolean hasRoom(DataSource dataSource) {
+		return PRESENT && Hikari.headroomOf(dataSource).stream().anyMatch((free) -> free >= 0);
 	}
 
 	private static final class Hikari {
@@ -65,11 +72,12 @@ public final class HikariPools {
 			return copy;
 		}
 
-		static boolean isExhausted(DataSource dataSource) {
+		/** Returns how many connections are neither in use nor waited for. */
+		static OptionalInt headroomOf(DataSource dataSource) {
 			HikariDataSource main = CommitTableFinder.unwrap(dataSource, HikariDataSource.class);
 			HikariPoolMXBean pool = (main != null) ? main.getHikariPoolMXBean() : null;
-			return main != null && pool != null
-					&& pool.getActiveConnections() + pool.getThreadsAwaitingConnection() >= main.getMaximumPoolSize();
+			return (main == null || pool == null) ? OptionalInt.empty() : OptionalInt
+				.of(main.getMaximumPoolSize() - pool.getActiveConnections() - pool.getThreadsAwaitingConnection());
 		}
 
 	}

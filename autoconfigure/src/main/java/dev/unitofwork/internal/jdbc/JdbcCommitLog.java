@@ -15,6 +15,7 @@ import javax.sql.DataSource;
 import dev.unitofwork.internal.recovery.CommitLog;
 
 import org.springframework.beans.factory.BeanCreationException;
+import org.springframework.transaction.support.TransactionSynchronizationManager;
 
 /**
  * The table {@code unitofwork_commit}, in each of the application's databases.
@@ -27,8 +28,8 @@ public final class JdbcCommitLog implements CommitLog {
 	/** For this long after that was in vain, an inquiry waits only one second. */
 	private static final Duration IMPATIENCE = Duration.ofMinutes(1);
 
-	/** The names of the tables that were found able to decide. */
-	private final Set<String> fit = ConcurrentHashMap.newKeySet();
+	/** The tables that were found able to decide. */
+	private final Set<Object> fit = ConcurrentHashMap.newKeySet();
 
 	private final CommitTableFinder tables;
 
@@ -71,7 +72,7 @@ public final class JdbcCommitLog implements CommitLog {
 		return new Sql(transaction).translating((sql) -> {
 			Dialect dialect = this.tables.dialectOf(transaction);
 			TableName name = dialect.names(sql).get(0);
-			String flaw = this.fit.contains(name.toString()) ? null
+			String flaw = this.fit.contains(name.row(id).table()) ? null
 					: dialect.flawOf(sql, name.namespace(), Dialect.TABLE, CommitTable.KEY);
 			if (flaw != null) {
 				throw new IllegalStateException(CommitTable.unfit(flaw));
@@ -97,7 +98,7 @@ public final class JdbcCommitLog implements CommitLog {
 				throw ex;
 			}
 		});
-		this.fit.add(row.database());
+		this.fit.add(row.table());
 	}
 
 	@Override
@@ -119,8 +120,8 @@ public final class JdbcCommitLog implements CommitLog {
 	}
 
 	@Override
-	public boolean isWaitingForConnection() {
-		return this.tables.isStarved();
+	public boolean isStarvedByCaller() {
+		return !TransactionSynchronizationManager.getResourceMap().isEmpty() && this.tables.isStarved();
 	}
 
 	@Override

@@ -17,8 +17,9 @@ final class JdbcUrls {
 		.compile("(jdbc:\\w+:(?:\\w+:)?)(?!//)(?:\"[^\"]*\"|[^@\"?;(=])*+@");
 
 	private static final Pattern LOCATING_PARAMETER = Pattern
-		.compile("(?i)[(,;]\\s*(host|port|databaseName|instanceName"
-				+ "|serverName|portNumber|service_name|sid)\\s*=\\s*([^,;)&\\s]+)");
+		.compile("(?i)[(,;?&]\\s*(host|port|databaseName|instanceName"
+				+ "|serverName|portNumber|service_name|sid|PGHOST|PGPORT|localSocket|unixSocketPath|cloudSqlInstance"
+				+ "|alloydbInstanceName)\\s*=\\s*([^,;)&\\s]+)");
 
 	private JdbcUrls() {
 	}

@@ -22,11 +22,15 @@ final class PostgresDialect extends Dialect {
 			+ "' AND pg_catalog.pg_table_is_visible(c.oid)), current_schema())";
 
 	/** Copies of a cluster share the identifier, but not the time of their start. */
+	private static final String STARTED = "extract(epoch FROM pg_catalog.pg_postmaster_start_time())::text";
+
 	private static final String IDENTIFIER = "(SELECT system_identifier FROM pg_catalog.pg_control_system()), "
-			+ "extract(epoch FROM pg_catalog.pg_postmaster_start_time())";
+			+ STARTED;
 
 	/** Some hosted databases lack the function. Unset until that is known. */
 	private volatile @Nullable Boolean identifiable;
+
+	private volatile boolean hidesStart;
 
 	PostgresDialect(String server) {
 		super(server);
@@ -35,11 +39,11 @@ final class PostgresDialect extends Dialect {
 	@Override
 	List<TableName> names(Sql sql) throws SQLException {
 		Boolean known = this.identifiable;
-		boolean identifiable = (known != null) ? known : tryIdentifier(sql.connection());
+		boolean identifiable = (known != null) ? known : tryToSelect(sql, IDENTIFIER) != null;
+		this.identifiable = identifiable;
 		List<String> place;
 		try {
 			place = sql.query(identifiable ? PLACE + ", " + IDENTIFIER : PLACE);
-			this.identifiable = identifiable;
 		}
 		catch (SQLException ex) {
 			this.identifiable = null;
@@ -56,28 +60,30 @@ final class PostgresDialect extends Dialect {
 
 	@Override
 	@Nullable String instanceOf(Sql sql) throws SQLException {
-		List<String> servers = names(sql).get(0).servers();
-		return (servers.size() > 1) ? servers.get(1) : null;
+		String started = this.hidesStart ? null : tryToSelect(sql, STARTED);
+		this.hidesStart = started == null;
+		return started;
 	}
 
-	private boolean tryIdentifier(Connection pooled) throws SQLException {
+	/** Returns the first of some values, or {@code null} if the server withholds any. */
+	private static @Nullable String tryToSelect(Sql pooled, String values) throws SQLException {
 		// HikariCP evicts a connection on which it sees "feature not supported".
-		Connection target = DataSourceUtils.getTargetConnection(pooled);
+		Connection target = DataSourceUtils.getTargetConnection(pooled.connection());
 		Sql sql = new Sql(target.isWrapperFor(Connection.class) ? target.unwrap(Connection.class) : target);
 		// The error would spoil the transaction.
 		Savepoint savepoint = sql.connection().getAutoCommit() ? null : sql.connection().setSavepoint();
 		try {
-			return !sql.query("SELECT " + IDENTIFIER).contains("null");
+			List<String> found = sql.query("SELECT " + values);
+			return found.contains("null") ? null : found.get(0);
 		}
 		catch (SQLException ex) {
 			if (!sql.isMissingObject(ex) && !Sql.isUnsupported(ex)) {
 				throw ex;
 			}
-			this.identifiable = false;
 			if (savepoint != null) {
 				sql.connection().rollback(savepoint);
 			}
-			return false;
+			return null;
 		}
 	}
 

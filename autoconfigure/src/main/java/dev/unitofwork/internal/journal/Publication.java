@@ -16,6 +16,7 @@ import java.util.TreeMap;
 import java.util.TreeSet;
 
 import dev.unitofwork.internal.disk.FileTrees;
+import dev.unitofwork.internal.disk.FolderModes;
 import dev.unitofwork.internal.disk.FolderSyncs;
 import dev.unitofwork.internal.disk.RelativePaths;
 import dev.unitofwork.internal.support.Failures;
@@ -32,6 +33,11 @@ public final class Publication {
 
 	/** Ends the name that a file has for a moment while it is deleted. */
 	public static final String BIN = ".deleted";
+
+	/**
+	 * Ends the path of a file that does not exist, whose delete removes its empty folder.
+	 */
+	public static final String EMPTY_FOLDER = "/.unitofwork-empty";
 
 	/**
 	 * Ends the name of a further link to a moved file, which stays until its record is
@@ -149,7 +155,7 @@ public final class Publication {
 		}
 		Set<String> emptied = new TreeSet<>(Comparator.reverseOrder());
 		this.record.changes.forEach((name, change) -> this.failures.attemptAll(() -> {
-			if (this.complete && change.isDelete() && delete(name, bin)) {
+			if (this.complete && change.isDelete() && (delete(name, bin) || name.endsWith(EMPTY_FOLDER))) {
 				emptied.addAll(JournalRecord.foldersOf(name));
 			}
 		}));
@@ -169,7 +175,11 @@ public final class Publication {
 		emptied.stream()
 			.map(this.targets.root()::resolve)
 			.filter((folder) -> Files.isDirectory(folder, LinkOption.NOFOLLOW_LINKS))
-			.forEach((folder) -> Failures.attempt(() -> FileTrees.deleteEmptyFolder(folder)));
+			.forEach((folder) -> Failures.attempt(() -> {
+				if (!FolderModes.hasOwnGroup(folder)) {
+					FileTrees.deleteEmptyFolder(folder);
+				}
+			}));
 		sync(syncs, this.madeFolders || !emptied.isEmpty());
 		this.failures.throwIfAny();
 	}

@@ -16,6 +16,7 @@ import java.util.Map;
 import java.util.Set;
 
 import dev.unitofwork.internal.disk.FileTrees;
+import dev.unitofwork.internal.disk.FolderModes;
 import dev.unitofwork.internal.support.Text;
 
 /**
@@ -47,6 +48,9 @@ public record PublicationCheck(TargetPaths targets, MountCheck mounts, JournalRe
 				checkMakesWay(name, target, change);
 			}
 			this.mounts.requireNoMountAt(target);
+			if (present != null) {
+				FolderModes.requireRemovable(target, present, this.staging);
+			}
 			Path folder = this.targets.existingFolderOf(target);
 			if (!change.isDelete()) {
 				Path staged = this.staging.resolve(change.staged());

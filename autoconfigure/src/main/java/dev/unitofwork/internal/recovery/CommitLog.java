@@ -58,8 +58,8 @@ public interface CommitLog {
 		};
 	}
 
-	/** Whether {@link #ask} has been unable to get a connection for a while. */
-	default boolean isWaitingForConnection() {
+	/** Whether {@link #ask} gets no connection, while the calling thread may hold one. */
+	default boolean isStarvedByCaller() {
 		return false;
 	}
 
@@ -92,7 +92,7 @@ public interface CommitLog {
 		}
 
 		/** Returns a value that is equal for the rows of one table. */
-		Object table() {
+		public Object table() {
 			return List.of(this.database, this.servers);
 		}
 

@@ -26,6 +26,9 @@ public final class OnDemandRecovery {
 	/** A commit that is merely running, in another process, has ended by then. */
 	private static final Duration ORDINARY_WAIT = Duration.ofSeconds(1);
 
+	/** After this time, nobody waits for a commit that is in flight. */
+	private static final Duration IN_FLIGHT = Duration.ofSeconds(10);
+
 	private final Recovery recovery;
 
 	private final UnsettledRecords unsettled;
@@ -60,7 +63,8 @@ public final class OnDemandRecovery {
 		if (isStarved(since)) {
 			return "recovery needs a database connection, and gets none. Try again";
 		}
-		return (this.unsettled.failureSince(id, since) instanceof SQLTimeoutException) ? reasonOf(id, since) : null;
+		boolean inFlight = this.unsettled.failureSince(id, since) instanceof SQLTimeoutException;
+		return (inFlight && this.unsettled.hasFailedFor(id, IN_FLIGHT)) ? reasonOf(id, since) : null;
 	}
 
 	/** Returns whether the attempt has ended. If not, the attempt goes on regardless. */
@@ -87,7 +91,7 @@ public final class OnDemandRecovery {
 	}
 
 	private boolean isStarved(long since) {
-		return System.nanoTime() - since > ORDINARY_WAIT.toNanos() && this.log.isWaitingForConnection();
+		return System.nanoTime() - since > ORDINARY_WAIT.toNanos() && this.log.isStarvedByCaller();
 	}
 
 	private @Nullable String reasonOf(String id, long since) {

@@ -3,6 +3,7 @@ package dev.unitofwork.internal.recovery;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -123,7 +124,7 @@ public final class Recovery {
 			scan.findDead(this.peers, processes, wait);
 			settle(ids.stream().filter((id) -> processes.test(Journal.processOf(id))).toList(), scan, true);
 			Set<String> stuck = ids.stream()
-				.filter((id) -> this.unsettled.hasFailed(id))
+				.filter((id) -> this.unsettled.hasFailedFor(id, Duration.ZERO))
 				.map(Journal::processOf)
 				.collect(Collectors.toSet());
 
@@ -135,7 +136,6 @@ public final class Recovery {
 				attempt("clean up after dead processes", () -> this.settlements.leftovers().deleteFolders(done));
 			}
 		}
-
 	}
 
 	private RecoveryScan newScan() {

@@ -1,6 +1,7 @@
 package dev.unitofwork.internal.recovery;
 
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -29,16 +30,20 @@ public final class UnsettledRecords {
 
 	/** Notes a record that recovery has yet to try. */
 	void expect(String id, String reason) {
-		this.notes.put(id, new Note(reason, null, 0));
+		this.notes.put(id, new Note(reason, null, 0, 0));
 	}
 
 	/** Notes that recovery failed, and logs that once for each reason. */
 	void failed(String id, Throwable failure) {
-		Note note = new Note(Text.oneLine(failure.toString()), failure, System.nanoTime());
-		Note earlier = this.notes.put(id, note);
-		if (earlier == null || earlier.failure() == null || !earlier.reason().equals(note.reason())) {
+		String reason = Text.oneLine(failure.toString());
+		long now = System.nanoTime();
+		Note earlier = this.notes.get(id);
+		long first = (earlier != null && earlier.failure() != null && earlier.reason().equals(reason)) ? earlier.first()
+				: now;
+		this.notes.put(id, new Note(reason, failure, first, now));
+		if (first == now) {
 			logger.warn("Cannot settle the file commit " + Text.quote(id) + " in " + this.root + ", so it is kept: "
-					+ note.reason());
+					+ reason);
 		}
 	}
 
@@ -51,9 +56,10 @@ public final class UnsettledRecords {
 		this.notes.entrySet().removeIf((entry) -> entry.getValue().failure() != null && !ids.contains(entry.getKey()));
 	}
 
-	boolean hasFailed(String id) {
+	/** Whether recovery has been failing for one reason, for at least some time. */
+	boolean hasFailedFor(String id, Duration time) {
 		Note note = this.notes.get(id);
-		return note != null && note.failure() != null;
+		return note != null && note.failure() != null && System.nanoTime() - note.first() >= time.toNanos();
 	}
 
 	/**
@@ -61,7 +67,7 @@ public final class UnsettledRecords {
 	 */
 	@Nullable Throwable failureSince(String id, long since) {
 		Note note = this.notes.get(id);
-		return (note != null && note.time() - since >= 0) ? note.failure() : null;
+		return (note != null && note.latest() - since >= 0) ? note.failure() : null;
 	}
 
 	public List<UnsettledCommit> list() {
@@ -71,7 +77,7 @@ public final class UnsettledRecords {
 			.toList();
 	}
 
-	private record Note(String reason, @Nullable Throwable failure, long time) {
+	private record Note(String reason, @Nullable Throwable failure, long first, long latest) {
 	}
 
 }

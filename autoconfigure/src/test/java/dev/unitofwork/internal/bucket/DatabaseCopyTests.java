@@ -33,9 +33,9 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.provider.EnumSource;
 import org.mockito.AdditionalAnswers;
 import org.mockito.Mockito;
+import software.amazon.awssdk.core.sync.RequestBody;
 import software.amazon.awssdk.services.s3.S3Client;
 
 import org.springframework.aop.support.AopUtils;
@@ -58,6 +58,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 class DatabaseCopyTests {
 
 	private static final String TAKE_OVER = "UPDATE unitofwork_store SET owned_by = NULL";
+
+	private static final String WITHHOLD = "ALTER FUNCTION pg_catalog.pg_control_system RENAME TO withheld";
 
 	private final String bucket = S3Proxy.newBucket();
 
@@ -158,16 +160,15 @@ class DatabaseCopyTests {
 	void aCopyDeletesNothingWhileTheOriginalIsStopped(Db.Kind kind, String way) throws IOException {
 		ServerProcess server = kind.server();
 		String name = server.newDatabase();
-		String withhold = "ALTER FUNCTION pg_catalog.pg_control_system RENAME TO withheld";
 		if (way.equals("withheld")) {
-			Postgres.sql(server.url(name)).execute(withhold);
+			Postgres.sql(server.url(name)).execute(WITHHOLD);
 		}
 		App original = start(server.url(name));
 		original.write("a", "original");
 		original.context.close();
 		String copied = keep(way.equals("files") ? server.physicalCopy() : server.loadedWithDumpOf(name)).url(name);
 		if (way.equals("withheld")) {
-			Postgres.sql(copied).execute(withhold);
+			Postgres.sql(copied).execute(WITHHOLD);
 		}
 		App copy = start(copied);
 		copy.write("a", "copy");
@@ -175,10 +176,40 @@ class DatabaseCopyTests {
 		assertThat(start(server.url(name)).store.read("a")).hasContent("original");
 	}
 
+	@Test
+	void theOriginalStaysInServiceThroughARestartOfItsServer() {
+		String url = Postgres.newDatabase();
+		App app = start(url);
+		app.write("a", "original");
+		String token = Stores.soon().until(this::tokens, (found) -> !found.isEmpty()).get(0);
+		S3Proxy.client()
+			.putObject((request) -> request.bucket(this.bucket).key(token + "-other"), RequestBody.fromString("a"));
+		Stores.soon().until(() -> app.health().getStatus().getCode().equals("UNKNOWN"));
+		app.context.close();
+		assertThat(app.jdbc.update("UPDATE unitofwork_commit SET id = 'instance-earlier' WHERE id LIKE 'instance-%'"))
+			.isOne();
+		assertThat(start(url).health().getStatus().getCode()).isEqualTo("UNKNOWN");
+	}
+
+	@Test
+	void aStoreThatIsGivenAnotherLocationTakesOverNothingAtTheOldOne() {
+		App app = start(Postgres.newDatabase());
+		app.write("a", "old");
+		String token = Stores.soon().until(this::tokens, (found) -> !found.isEmpty()).get(0) + "-other";
+		app.jdbc.update("UPDATE unitofwork_store SET location = 'elsewhere/', owned_by = NULL");
+		S3Proxy.client().putObject((request) -> request.bucket(this.bucket).key(token), RequestBody.fromString("a"));
+		app.write("a", "new");
+		app.awaitBlockedCleanUp();
+		assertThat(tokens()).contains(token);
+	}
+
 	@ParameterizedTest
-	@EnumSource(names = { "JDBC", "MARIADB" })
-	void instancesOfOneDatabaseAreNoConflictUnderAnyHostName(Db.Kind kind, CapturedOutput output) {
+	@CsvSource({ "JDBC,false", "JDBC,true", "MARIADB,false" })
+	void instancesOfOneDatabaseAreNoConflictUnderAnyHostName(Db.Kind kind, boolean withheld, CapturedOutput output) {
 		String url = kind.newDatabase();
+		if (withheld) {
+			Postgres.sql(url).execute(WITHHOLD);
+		}
 		List<App> instances = List.of(start(url), start(url.contains("localhost")
 				? url.replace("localhost", "127.0.0.1") : url.replace("127.0.0.1", "localhost")));
 		Set<String> seen = new HashSet<>();

@@ -6,6 +6,7 @@ import java.net.URLDecoder;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.sql.SQLException;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -19,6 +20,7 @@ import dev.unitofwork.durable.DurableActions;
 import dev.unitofwork.file.StagedDirectories;
 import dev.unitofwork.file.StagedDirectory;
 import dev.unitofwork.testing.Db;
+import dev.unitofwork.testing.FaultyDataSource;
 import dev.unitofwork.testing.MySqlServer;
 import dev.unitofwork.testing.Postgres;
 import dev.unitofwork.testing.PostgresServer;
@@ -127,6 +129,40 @@ class DatabaseIdentityTests {
 					assertThat(next.store.read(key)).hasContent("new");
 				}
 			}
+		}
+	}
+
+	@Test
+	void aShardThatIsDownMayHoldTheRowOfAShardWithItsAddress() throws IOException {
+		String url = Instance.database();
+		crash(url, "before commit");
+		Records.rewrite(Instance.find(this.root, ".prepared"), (text) -> text.replaceFirst("started\\S+", "started+1"));
+		Map<String, DataSource> shards = new TreeMap<>(Map.of("one", new DriverManagerDataSource(url)));
+		FaultyDataSource down = new FaultyDataSource(new DriverManagerDataSource(Instance.database()));
+		down.fault = (moment) -> {
+			throw new SQLException("down", "08001");
+		};
+		shards.put("two", down);
+		try (Instance next = routed(shards, true)) {
+			assertThat(next.directories.unsettled()).singleElement().asString().contains("down");
+			down.fault = (moment) -> {
+			};
+			next.directories.recover();
+			assertResolved(next, false);
+		}
+	}
+
+	@Test
+	void eachShardFromOneBackupGetsTheTable() throws IOException {
+		PostgresServer server = PostgresServer.shared();
+		String name = server.newDatabase();
+		try (ServerProcess copy = server.physicalCopy()) {
+			List<String> urls = List.of(server.url(name), copy.url(name));
+			routed(Map.of("one", new DriverManagerDataSource(urls.get(0)), "two",
+					new DriverManagerDataSource(urls.get(1))), true)
+				.close();
+			assertThat(urls)
+				.allMatch((url) -> Postgres.sql(url).queryForList("SELECT * FROM unitofwork_commit").isEmpty());
 		}
 	}
 

@@ -5,6 +5,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 
+import dev.unitofwork.UnitRolledBackException;
 import dev.unitofwork.file.StoredFile;
 import dev.unitofwork.internal.disk.FileTrees;
 import dev.unitofwork.internal.store.Stores;
@@ -17,6 +18,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 /**
@@ -41,6 +43,7 @@ class ForeignEntryTests {
 		Files.createSymbolicLink(folder.resolve("all"), this.root);
 		Files.createSymbolicLink(folder.resolve("nowhere"), outside.resolve("missing"));
 		Files.createSymbolicLink(folder.resolve("loop"), Path.of("loop"));
+		Files.createDirectories(folder.resolve("empty/too"));
 		Shell.run("mkfifo", folder.resolve("pipe"));
 		try (Instance instance = new Instance("none").open(this.root)) {
 			instance.commit("kept", "kept");
@@ -77,6 +80,12 @@ class ForeignEntryTests {
 			Files.setAttribute(folder, "unix:gid", OTHER_ID);
 			Files.setAttribute(folder, "unix:mode", name.equals("shared") ? 02750 : 0700);
 		}
+		Path sticky = Files.createDirectory(this.root.resolve("sticky"));
+		if (scenario == Scenario.ANOTHER_USERS_FILE_IN_A_STICKY_FOLDER_FAILS_BEFORE_THE_COMMIT) {
+			Files.setAttribute(Files.createFile(sticky.resolve("a")), "unix:uid", OTHER_ID);
+		}
+		Files.setAttribute(sticky, "unix:uid", OTHER_ID);
+		Files.setAttribute(sticky, "unix:mode", 01777);
 		String groups = (scenario == Scenario.A_NEW_FILE_GETS_THE_GROUP_OF_A_MEMBER) ? "--groups=" + OTHER_ID
 				: "--clear-groups";
 		try (Jvm child = Jvm.startThrough(List.of("setpriv", "--bounding-set=-all", "--inh-caps=-all", groups),
@@ -92,6 +101,9 @@ class ForeignEntryTests {
 	}
 
 	private static void assertNewFilesGetTheGroup(Instance instance, Path root) throws IOException {
+		// The folder stays although it is empty for a while.
+		instance.commit("shared/first", "text");
+		instance.commit("shared/first", null);
 		for (String name : List.of("shared/file", "shared/new/file")) {
 			instance.commit(name, "text");
 			assertThat(Files.getAttribute(root.resolve(name), "unix:gid")).as(name).isEqualTo(OTHER_ID);
@@ -121,6 +133,17 @@ class ForeignEntryTests {
 				assertThatThrownBy(() -> deleteFolder(instance, "dir")).hasMessageContaining("dir/private");
 				assertThatThrownBy(() -> instance.commit("dir/private/a", null)).hasMessageContaining("dir/private");
 				assertThat(root.resolve("dir/a")).hasContent("text");
+			}
+		},
+
+		ANOTHER_USERS_FILE_IN_A_STICKY_FOLDER_FAILS_BEFORE_THE_COMMIT {
+			@Override
+			void run(Instance instance, Path root) {
+				assertThatExceptionOfType(UnitRolledBackException.class)
+					.isThrownBy(() -> deleteFolder(instance, "sticky"));
+				instance.commit("sticky/own", "old");
+				instance.commit("sticky/own", null);
+				assertThat(instance.store.list("").map(StoredFile::path)).containsExactly("sticky/a");
 			}
 		},
 

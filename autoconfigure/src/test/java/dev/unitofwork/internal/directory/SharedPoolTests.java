@@ -24,6 +24,7 @@ import dev.unitofwork.testing.Db;
 import dev.unitofwork.testing.FaultyDataSource;
 import dev.unitofwork.testing.S3Proxy;
 import dev.unitofwork.testing.Threads;
+import dev.unitofwork.testing.TwoInstances;
 import org.apache.commons.dbcp2.BasicDataSource;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -150,6 +151,17 @@ class SharedPoolTests {
 			assertThat(store.exists("a")).isTrue();
 			assertThat(failures).hasSizeLessThanOrEqualTo(hikari ? 0 : 6)
 				.allSatisfy((failure) -> assertThat(failure).hasStackTraceContaining("connection"));
+		}
+	}
+
+	@Test
+	void aReaderWaitsForASlowConnection() throws IOException {
+		try (Instance instance = new Instance(Instance.database()).open(this.root)) {
+			instance.loseTheDatabase("after commit", () -> instance.put("a", "new"));
+			instance.dataSource.fault = (moment) -> TwoInstances.pass(moment.equals("before getConnection") ? 2500 : 0);
+			assertThat(instance.store.read("a")).hasContent("new");
+			instance.dataSource.fault = (moment) -> {
+			};
 		}
 	}
 

@@ -19,6 +19,7 @@ class JdbcUrlsTests {
 			jdbc:oracle:thin:u/"p@s;s"@//a:1521/service                 | jdbc:oracle:thin:@//a:1521/service
 			jdbc:oracle:thin:u/pass@(DESCRIPTION=(HOST=a)(SID=db))      | jdbc:oracle:thin:@;HOST=a;SID=db
 			jdbc:h2:file:C:/Program Files (x86)/a@b/db;PASSWORD=pass    | jdbc:h2:file:C:/Program Files (x86)/a@b/db
+			jdbc:mysql:///db?cloudSqlInstance=p:r:i&password=pass       | jdbc:mysql:///db;cloudSqlInstance=p:r:i
 			jdbc:sqlite:/data/db?password=pass                          | jdbc:sqlite:/data/db
 			""")
 	void anAddressKeepsOnlyWhatLocatesTheDatabase(String url, String address) {
