@@ -39,6 +39,9 @@ public final class ConnectionMonitor {
 	/** Whether the transaction manager has begun to commit or to roll back. */
 	private boolean ending;
 
+	/** Whether nothing has happened since the transaction was last confirmed. */
+	private boolean confirmed;
+
 	private boolean commitSent;
 
 	/**
@@ -79,6 +82,7 @@ public final class ConnectionMonitor {
 	public void beforeCommit() {
 		if (this.check != null) {
 			this.check.beforeCommit();
+			this.confirmed = !this.exposed;
 			if (this.check.isUndecided()) {
 				this.cannotKnow
 					.accept("its database cannot confirm that a transaction has outlived a stored procedure, "
@@ -124,6 +128,7 @@ public final class ConnectionMonitor {
 		if (current == null) {
 			return call.run();
 		}
+		this.confirmed = false;
 		current.before(effect);
 		try {
 			return call.run();
@@ -153,6 +158,7 @@ public final class ConnectionMonitor {
 	void failed(SQLException failure) {
 		TransactionCheck current = check();
 		if (current != null) {
+			this.confirmed = false;
 			current.failed(failure);
 		}
 	}
@@ -163,6 +169,16 @@ public final class ConnectionMonitor {
 		TransactionCheck current = this.ending ? null : check();
 		if (current != null) {
 			current.expose();
+		}
+	}
+
+	void unwrapped(Class<?> type) {
+		TransactionCheck current = check();
+		if (current != null && this.ends != null && current.isHarmless(type)) {
+			this.ends.wrote();
+		}
+		else {
+			exposed();
 		}
 	}
 
@@ -180,9 +196,10 @@ public final class ConnectionMonitor {
 	}
 
 	private void commitForManager(UnitCompletion owner, Call commit) throws Throwable {
-		// Hibernate's commit runs the application's callbacks, after the unit's own
-		// check.
-		beforeCommit();
+		// Hibernate's commit may run callbacks after the unit's own check.
+		if (!this.confirmed) {
+			beforeCommit();
+		}
 		RollbackReason reason = rollbackReason();
 		if (reason != null) {
 			RuntimeException veto = reason.explain(owner.unit().name());
@@ -190,7 +207,7 @@ public final class ConnectionMonitor {
 			throw veto;
 		}
 		this.commitSent = true;
-		Optional.ofNullable(this.check).ifPresent(TransactionCheck::commitSent);
+		Optional.ofNullable(this.check).ifPresent(TransactionCheck::expectEnd);
 		owner.report(Evidence.Answer.UNKNOWN);
 		try {
 			commit.run();
@@ -199,7 +216,7 @@ public final class ConnectionMonitor {
 		catch (SQLException ex) {
 			Evidence.Failure failure = owner.unit().transaction().classify(ex);
 			if (failure == Evidence.Failure.REJECTION
-					|| (failure == Evidence.Failure.NONE && TransactionCheck.isPostgresError(ex))) {
+					|| (failure == Evidence.Failure.NONE && PostgresDriver.isServerError(ex))) {
 				owner.report(Evidence.Answer.ROLLED_BACK);
 			}
 			throw ex;
@@ -227,8 +244,7 @@ public final class ConnectionMonitor {
 
 	void setAutoCommit(boolean on, Call call) throws Throwable {
 		EarlyEnds early = (this.completion != null) ? this.ends : null;
-		// Hibernate restores auto-commit after the rollback, and before Spring's
-		// callbacks.
+		// Hibernate restores auto-commit before Spring's callbacks run.
 		if (early == null || (this.ending && !early.hasWritten())) {
 			call.run();
 			return;
@@ -251,8 +267,7 @@ public final class ConnectionMonitor {
 			beforeRollback();
 			this.ends.rolledBackManually();
 			if (this.check != null && this.check.product == DatabaseProduct.MYSQL) {
-				// With useLocalTransactionState, Connector/J skips the rollback after
-				// some errors.
+				// With useLocalTransactionState, Connector/J may skip rollback().
 				Failures.attempt(() -> DatabaseProduct.query(Objects.requireNonNull(this.connection), "ROLLBACK"));
 			}
 		}
@@ -264,9 +279,8 @@ public final class ConnectionMonitor {
 		return this.completion != null && !this.ending;
 	}
 
-	/** Whether an error may still come while a statement's rows are read. */
-	boolean mayFailWhileReading(Statement statement) throws SQLException {
-		return this.check != null && this.check.product.mayFailWhileReading(statement);
+	boolean needsWatchedResults(Statement statement) throws SQLException {
+		return this.check != null && this.check.product.needsWatchedResults(statement);
 	}
 
 	/** A call on the connection, or on one of its statements. */

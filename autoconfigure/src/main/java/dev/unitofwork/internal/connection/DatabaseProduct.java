@@ -2,6 +2,7 @@ package dev.unitofwork.internal.connection;
 
 import java.sql.Connection;
 import java.sql.ResultSet;
+import java.sql.SQLClientInfoException;
 import java.sql.SQLException;
 import java.sql.SQLFeatureNotSupportedException;
 import java.sql.Statement;
@@ -16,22 +17,8 @@ import org.jspecify.annotations.Nullable;
  */
 enum DatabaseProduct {
 
-	/** An error fails the transaction, which then lasts until it is rolled back. */
-	POSTGRESQL(States.STANDARD) {
-
-		private static final String FAILED_TRANSACTION = "25P02";
-
-		@Override
-		boolean confirmsTransaction(Connection connection, boolean written) throws SQLException {
-			try {
-				return query(connection, "SELECT txid_current_if_assigned()") != null || !written;
-			}
-			catch (SQLException ex) {
-				return FAILED_TRANSACTION.equals(ex.getSQLState());
-			}
-		}
-
-	},
+	/** An error fails the transaction: see {@link PostgresTransaction}. */
+	POSTGRESQL(States.STANDARD),
 
 	MYSQL(States.STANDARD + "|S0|S1009|S1C00") {
 
@@ -43,7 +30,15 @@ enum DatabaseProduct {
 
 	},
 
-	H2(States.STANDARD + "|57|90|HY"),
+	H2(States.STANDARD + "|57|90|HY") {
+
+		@Override
+		boolean isAutoCommit(Connection connection) throws SQLException {
+			// HikariCP does not notice a SET.
+			return !"FALSE".equals(query(connection, "SELECT AUTOCOMMIT()"));
+		}
+
+	},
 
 	HSQLDB(States.STANDARD + "|S0|S1"),
 
@@ -101,7 +96,8 @@ enum DatabaseProduct {
 	/** Whether an error, and each that is chained to it, affects only its statement. */
 	boolean affectsOnlyStatement(SQLException failure) {
 		for (Throwable each : failure) {
-			if (each instanceof SQLException error && !(error instanceof SQLFeatureNotSupportedException)
+			if (each instanceof SQLException error
+					&& !(error instanceof SQLFeatureNotSupportedException || error instanceof SQLClientInfoException)
 					&& !this.statementStates.matcher(String.valueOf(error.getSQLState())).lookingAt()) {
 				return false;
 			}
@@ -136,13 +132,12 @@ enum DatabaseProduct {
 		return this == POSTGRESQL || this == MYSQL || this == HSQLDB || this == DERBY || this == SQLITE;
 	}
 
-	/** Whether a statement's rows may still be fetched after its query has returned. */
-	boolean mayFailWhileReading(Statement statement) throws SQLException {
-		return switch (this) {
-			case H2, HSQLDB -> false;
-			case POSTGRESQL, MYSQL -> statement.getFetchSize() != 0;
-			default -> true;
-		};
+	/**
+	 * Whether a statement's results need a proxy: they may still fail, or lead to the
+	 * connection without the transaction's end being noticed.
+	 */
+	boolean needsWatchedResults(Statement statement) throws SQLException {
+		return (this != POSTGRESQL && this != MYSQL) || statement.getFetchSize() != 0;
 	}
 
 	/** Runs a statement, and returns the last column of its first row, if any. */

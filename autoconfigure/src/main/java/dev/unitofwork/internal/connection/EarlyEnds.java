@@ -20,6 +20,9 @@ final class EarlyEnds {
 	/** Whether rows may have been written since the transaction last began. */
 	private boolean written;
 
+	/** Whether any statement may have run since the transaction last began. */
+	private boolean begun;
+
 	private boolean autoCommit;
 
 	private @Nullable RollbackReason rollbackReason;
@@ -27,6 +30,7 @@ final class EarlyEnds {
 	EarlyEnds(DefaultUnit unit, boolean written) {
 		this.unit = unit;
 		this.written = written;
+		this.begun = written;
 	}
 
 	/** Describes a commit that may have included any of the unit's work. */
@@ -42,7 +46,12 @@ final class EarlyEnds {
 		return new Evidence.PartialCommit(cause, (writes || this.written) ? this.unit.savepoint().steps() : -1);
 	}
 
+	void ran() {
+		this.begun = true;
+	}
+
 	void wrote() {
+		this.begun = true;
 		this.written = true;
 		if (this.autoCommit) {
 			committed(possibleCommit(AUTO_COMMIT, true));
@@ -72,10 +81,13 @@ final class EarlyEnds {
 	void committedManually() {
 		committed(possibleCommit("a manual commit", false));
 		this.written = false;
+		this.begun = false;
 	}
 
 	void rolledBackManually() {
-		preventCommit("its connection was rolled back manually", null);
+		if (this.begun) {
+			preventCommit("its connection was rolled back manually", null);
+		}
 		this.written = false;
 	}
 

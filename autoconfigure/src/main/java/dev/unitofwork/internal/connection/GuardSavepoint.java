@@ -79,19 +79,14 @@ final class GuardSavepoint {
 	}
 
 	/** Uses up the savepoint, unless the finding is {@link Finding#UNDECIDED}. */
-	Finding check() {
-		try {
-			if (this.product.checksReleasedSavepoints()) {
-				return release();
-			}
-			if (this.transactionId != null && !this.transactionId.equals(currentId())) {
-				return Finding.ENDED;
-			}
-			return this.identifiedAtOnce ? Finding.SAME : Finding.UNDECIDED;
+	Finding check() throws SQLException {
+		if (this.product.checksReleasedSavepoints()) {
+			return release();
 		}
-		catch (SQLException ex) {
-			return Finding.LOST;
+		if (this.transactionId != null && !this.transactionId.equals(currentId())) {
+			return Finding.ENDED;
 		}
+		return this.identifiedAtOnce ? Finding.SAME : Finding.UNDECIDED;
 	}
 
 	private Finding release() throws SQLException {
@@ -106,6 +101,9 @@ final class GuardSavepoint {
 			return Finding.SAME;
 		}
 		catch (SQLException ex) {
+			if (PostgresTransaction.isRejectedAsFailed(ex)) {
+				return Finding.UNDECIDED;
+			}
 			if (this.product != DatabaseProduct.SQLITE && !this.product.affectsOnlyStatement(ex)) {
 				throw ex;
 			}
@@ -135,7 +133,7 @@ final class GuardSavepoint {
 		/** The database could not be asked. */
 		LOST,
 
-		/** Only {@link GuardSavepoint#rollBack} can tell. */
+		/** Only a rollback to this savepoint, or to an older one, can tell. */
 		UNDECIDED
 
 	}

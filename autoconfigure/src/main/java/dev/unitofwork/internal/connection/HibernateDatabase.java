@@ -56,7 +56,8 @@ final class HibernateDatabase {
 		}
 		else {
 			JdbcConnectionAccess access = session.getJdbcConnectionAccess();
-			access = new WatchedAccess((access instanceof WatchedAccess earlier) ? earlier.target : access, monitor);
+			access = new WatchedAccess((access instanceof WatchedAccess earlier) ? earlier.target : access, logical,
+					monitor);
 			// Hibernate 6 has it in the one, and 7 in the other.
 			installed = set(logical, JdbcConnectionAccess.class, access)
 					|| set(session, JdbcConnectionAccess.class, access);
@@ -98,12 +99,14 @@ final class HibernateDatabase {
 		}
 	}
 
-	private record WatchedAccess(JdbcConnectionAccess target,
+	private record WatchedAccess(JdbcConnectionAccess target, LogicalConnectionImplementor logical,
 			ConnectionMonitor monitor) implements JdbcConnectionAccess {
 
 		@Override
 		public Connection obtainConnection() throws SQLException {
-			return JdbcProxy.connection(this.target.obtainConnection(), null, this.monitor);
+			return JdbcProxy.candidate(this.target.obtainConnection(), this.monitor,
+					(proxy) -> this.logical.isPhysicallyConnected()
+							&& proxy.equals(this.logical.getPhysicalConnection()));
 		}
 
 		@Override

@@ -27,8 +27,6 @@ public class JdbcDatabase implements TransactionDatabase {
 	static final String FAILED_ON_POSTGRES = "a SQL statement in it failed and the exception was caught. PostgreSQL cannot "
 			+ "commit after that: let the exception pass, or run the statement in a NESTED call";
 
-	private static final boolean POSTGRES = TransactionDatabase.isPresent("org.postgresql.core.BaseConnection");
-
 	/** Protected, and the one way to change what a running transaction hands out. */
 	private static final Method SET_CONNECTION = Objects
 		.requireNonNull(ReflectionUtils.findMethod(ConnectionHolder.class, "setConnection", Connection.class));
@@ -114,13 +112,12 @@ public class JdbcDatabase implements TransactionDatabase {
 
 	static @Nullable String obstacleOf(Connection connection) {
 		try {
-
 			// A pool's wrapper knows only whether it was given back.
 			if (connection.isClosed()
 					|| (connection.isWrapperFor(Connection.class) && connection.unwrap(Connection.class).isClosed())) {
 				return "its connection was lost before the commit";
 			}
-			PostgresDriver postgres = POSTGRES ? PostgresDriver.of(connection) : null;
+			PostgresDriver postgres = PostgresDriver.of(connection);
 			return (postgres != null && postgres.hasFailed()) ? FAILED_ON_POSTGRES : null;
 		}
 		catch (SQLException ex) {

@@ -20,6 +20,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -72,6 +73,14 @@ final class JdbcProxy implements InvocationHandler {
 		return (Connection) origin.proxy;
 	}
 
+	/** Returns a proxy that is watched only once it proves to be the transaction's. */
+	static Connection candidate(Connection connection, ConnectionMonitor monitor, Predicate<Object> isTransactions) {
+		Origin origin = new Origin(connection, null, monitor);
+		origin.pending = isTransactions;
+		origin.proxy = wrap(connection, origin, List.of());
+		return (Connection) origin.proxy;
+	}
+
 	/** Returns what an object stands for, which is itself unless it is watched. */
 	@SuppressWarnings("unchecked")
 	static <T> T targetOf(T object) {
@@ -115,18 +124,21 @@ final class JdbcProxy implements InvocationHandler {
 		if (name.equals("equals")) {
 			return first != null && this.target.equals(targetOf(first));
 		}
+		if (!this.origin.isWatched()) {
+			return name.equals("getTargetConnection") ? this.target : callTarget(method, args);
+		}
 		if (name.equals("getConnection")) {
 			return this.origin.proxy;
 		}
 		if (name.equals("unwrap") && !(this.target instanceof ResultSet)) {
-			this.origin.monitor.exposed();
+			this.origin.monitor.unwrapped((Class<?>) Objects.requireNonNull(first));
 			return call(method, args);
 		}
 		if (this.target instanceof Connection connection) {
 			return onConnection(connection, method, first, args);
 		}
 		return (this.target instanceof Statement statement) ? onStatement(statement, method, first, args)
-				: call(method, args);
+				: watched(name, null, call(method, args));
 	}
 
 	private @Nullable Object onConnection(Connection connection, Method method, @Nullable Object first,
@@ -196,7 +208,7 @@ final class JdbcProxy implements InvocationHandler {
 			}
 			result = call(method, args);
 		}
-		return (result instanceof ResultSet && monitor.mayFailWhileReading(statement))
+		return (result instanceof ResultSet && monitor.needsWatchedResults(statement))
 				? wrap(result, this.origin, List.of()) : result;
 	}
 
@@ -209,12 +221,19 @@ final class JdbcProxy implements InvocationHandler {
 
 	private @Nullable Object call(Method method, @Nullable Object @Nullable [] args) throws Throwable {
 		try {
+			return callTarget(method, args);
+		}
+		catch (SQLException ex) {
+			this.origin.monitor.failed(ex);
+			throw ex;
+		}
+	}
+
+	private @Nullable Object callTarget(Method method, @Nullable Object @Nullable [] args) throws Throwable {
+		try {
 			return method.invoke(this.target, args);
 		}
 		catch (InvocationTargetException ex) {
-			if (ex.getTargetException() instanceof SQLException failure) {
-				this.origin.monitor.failed(failure);
-			}
 			throw ex.getTargetException();
 		}
 	}
@@ -230,10 +249,23 @@ final class JdbcProxy implements InvocationHandler {
 
 		@Nullable Object proxy;
 
+		/**
+		 * Set while the connection may be one for other work, such as an id generator's.
+		 */
+		@Nullable Predicate<Object> pending;
+
 		Origin(Connection connection, @Nullable DataSource dataSource, ConnectionMonitor monitor) {
 			this.connection = connection;
 			this.dataSource = dataSource;
 			this.monitor = monitor;
+		}
+
+		boolean isWatched() {
+			if (this.pending != null && this.proxy != null && this.pending.test(this.proxy)) {
+				this.pending = null;
+				this.monitor.watch(this.connection);
+			}
+			return this.pending == null;
 		}
 
 	}

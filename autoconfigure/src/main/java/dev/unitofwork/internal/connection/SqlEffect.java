@@ -12,11 +12,15 @@ import org.jspecify.annotations.Nullable;
  */
 enum SqlEffect {
 
+	/** Asks about the previous statement, so that no check may come between the two. */
+	DIAGNOSTIC(
+			"(SHOW (WARNINGS|ERRORS|COUNT)|GET DIAGNOSTICS)\\b|SELECT (ROW_COUNT\\(\\)|@@(warning|error)_count)[^(]*$"),
+
 	/** A query that calls no function, and so writes nothing. */
 	READ("(SELECT|SHOW|VALUES|TABLE|DESCRIBE|DESC)\\b[^(]*$|$"),
 
 	/** Stays inside the transaction. */
-	WRITE("\\(|(SELECT|INSERT|UPDATE|DELETE|MERGE|REPLACE|WITH|VALUES|SHOW|EXPLAIN|USE|GET DIAGNOSTICS)\\b"
+	WRITE("\\(|(SELECT|INSERT|UPDATE|DELETE|MERGE|REPLACE|WITH|VALUES|SHOW|EXPLAIN|USE)\\b"
 			+ "|(?!.*AUTOCOMMIT)SET (@\\w|SCHEMA\\b|NAMES\\b)"),
 
 	/** Sets or releases a savepoint, or rolls back to a savepoint. */
@@ -27,6 +31,9 @@ enum SqlEffect {
 			"(COMMIT|END( WORK| TRANSACTION)?\\s*$|START TRANSACTION|BEGIN( WORK)?\\s*$|CREATE|ALTER|DROP|RENAME|GRANT|REVOKE|TRUNCATE"
 					+ "|COMMENT|ANALYZE|CHECK|CHECKPOINT|OPTIMIZE|REPAIR|FLUSH|LOCK|UNLOCK|SET(?! STATEMENT))(?!\\w)"),
 
+	/** Several statements, of which some write and some may commit. */
+	WRITE_AND_COMMIT("(?!)"),
+
 	/** Rolls the whole transaction back. */
 	ROLLBACK("(ROLLBACK|ABORT)( WORK| TRAN| TRANSACTION)?( AND( NO)? CHAIN)?\\s*$"),
 
@@ -35,6 +42,9 @@ enum SqlEffect {
 
 	/** PostgreSQL's grammar has no other way to end a transaction. */
 	private static final Pattern ENDS_ON_POSTGRES = compile("(COMMIT|END|ROLLBACK|ABORT|PREPARE TRANSACTION)\\b");
+
+	private static final Pattern SETS_MYSQL_VARIABLE = compile(
+			"(?!.*(AUTOCOMMIT|PASSWORD|GLOBAL|PERSIST))SET (SESSION |LOCAL )?[@\\w.]+\\s*:?=");
 
 	private static final List<String> COMMON_WRITES = List.of("INSERT", "UPDATE", "DELETE");
 
@@ -51,7 +61,7 @@ enum SqlEffect {
 
 	/** Returns the effect of the statements of one call, which a batch has several of. */
 	static SqlEffect of(List<String> texts, DatabaseProduct product) {
-		SqlEffect effect = READ;
+		SqlEffect effect = DIAGNOSTIC;
 		for (String text : texts) {
 			SqlEffect common = ofCommonStatement(text);
 			if (common != null) {
@@ -67,7 +77,7 @@ enum SqlEffect {
 
 	/** Spares nearly all statements the parser. */
 	private static @Nullable SqlEffect ofCommonStatement(String text) {
-		if (text.indexOf(';') >= 0) {
+		if (text.indexOf(';') >= 0 || startsWith(text, "SELECT ROW_COUNT") || startsWith(text, "SELECT @@")) {
 			return null;
 		}
 		if (startsWith(text, "SELECT")) {
@@ -94,15 +104,28 @@ enum SqlEffect {
 				&& !ENDS_ON_POSTGRES.matcher(statement).lookingAt()) {
 			return WRITE;
 		}
-		return effect;
+		return (product == DatabaseProduct.MYSQL && SETS_MYSQL_VARIABLE.matcher(statement).lookingAt()) ? WRITE
+				: effect;
 	}
 
 	private SqlEffect followedBy(SqlEffect next) {
-		if (this == ROLLBACK || (this == MAY_COMMIT && next == ROLLBACK)) {
+		if (this == ROLLBACK || (commitsAtMost() && next == ROLLBACK)) {
 			// Some of the statements may be committed, and others rolled back.
 			return UNKNOWN;
 		}
+		if ((mayWrite() && this != UNKNOWN && next == MAY_COMMIT)
+				|| (this == MAY_COMMIT && next.mayWrite() && next != UNKNOWN)) {
+			return WRITE_AND_COMMIT;
+		}
 		return (compareTo(next) > 0) ? this : next;
+	}
+
+	boolean mayWrite() {
+		return this == WRITE || this == SAVEPOINT || this == WRITE_AND_COMMIT || this == UNKNOWN;
+	}
+
+	boolean commitsAtMost() {
+		return this == MAY_COMMIT || this == WRITE_AND_COMMIT;
 	}
 
 	boolean mayEndTransaction() {

@@ -16,6 +16,8 @@ final class SqlScript {
 
 	private static final Pattern DOLLAR_QUOTE = Pattern.compile("\\$(?:[\\p{L}_][\\p{L}\\d_]*)?\\$");
 
+	private static final Pattern ATOMIC_BODY = Pattern.compile("(?is)\\bBEGIN\\s+ATOMIC\\b.*?;\\s*END\\b");
+
 	private final String text;
 
 	private final boolean mySql;
@@ -48,7 +50,11 @@ final class SqlScript {
 			}
 			position = Math.max(position + 1, Math.max(afterComment, afterQuote));
 		}
-		return Stream.of(code.toString().split(";")).map(String::strip).filter((each) -> !each.isEmpty()).toList();
+		// The semicolons in a function's body end no statement.
+		return Stream.of(ATOMIC_BODY.matcher(code).replaceAll(this.postgres ? "" : "$0").split(";"))
+			.map(String::strip)
+			.filter((each) -> !each.isEmpty())
+			.toList();
 	}
 
 	/** Returns where a comment ends, or the position itself if none starts there. */

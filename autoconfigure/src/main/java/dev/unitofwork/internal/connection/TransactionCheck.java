@@ -4,18 +4,17 @@ import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.function.Supplier;
 
-import dev.unitofwork.internal.support.Failures;
+import dev.unitofwork.internal.connection.GuardSavepoint.Finding;
 import dev.unitofwork.internal.unit.Evidence;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Gathers the evidence that a connection's transaction is still the one that the unit
- * began, and reports when it is not. PostgreSQL's driver gives that evidence for free.
- * Elsewhere a {@link GuardSavepoint} is set before whatever is not known to be harmless.
+ * began, and reports when it is not. A {@link GuardSavepoint} is set before whatever is
+ * not known to be harmless. For statements, PostgreSQL's driver gives the evidence for
+ * free.
  */
 final class TransactionCheck {
-
-	private static final boolean POSTGRES = TransactionDatabase.isPresent("org.postgresql.core.BaseConnection");
 
 	private static final String UNWRAPPED = "a call on its unwrapped connection";
 
@@ -25,7 +24,7 @@ final class TransactionCheck {
 
 	private final EarlyEnds ends;
 
-	private final @Nullable PostgresDriver postgres;
+	private final @Nullable PostgresTransaction postgres;
 
 	private @Nullable GuardSavepoint guard;
 
@@ -41,35 +40,38 @@ final class TransactionCheck {
 	/** Whether the application can use the connection without being seen. */
 	private boolean exposed;
 
-	/** Whether PostgreSQL's driver was in a transaction after the last call. */
-	private boolean open;
+	/** What showed the check's own SQL that the connection is lost. */
+	private @Nullable SQLException loss;
 
 	TransactionCheck(Connection connection, EarlyEnds ends) throws SQLException {
 		this.connection = connection;
 		this.ends = ends;
 		this.product = DatabaseProduct.of(String.valueOf(connection.getMetaData().getDatabaseProductName()));
-		this.postgres = (POSTGRES && this.product == DatabaseProduct.POSTGRESQL) ? PostgresDriver.of(connection) : null;
-		this.open = this.postgres != null && this.postgres.isInTransaction();
+		this.postgres = (this.product == DatabaseProduct.POSTGRESQL) ? new PostgresTransaction(connection) : null;
 	}
 
-	static boolean isPostgresError(SQLException failure) {
-		return POSTGRES && PostgresDriver.isServerError(failure);
-	}
-
-	void before(SqlEffect effect) {
+	/** Prepares for a call, or throws the error that the call would have met. */
+	void before(SqlEffect effect) throws SQLException {
+		this.loss = null;
+		if (effect == SqlEffect.DIAGNOSTIC) {
+			return;
+		}
 		if (effect == SqlEffect.ROLLBACK) {
 			beforeRollback();
 			return;
 		}
-		if (effect == SqlEffect.MAY_COMMIT) {
+		if (effect.commitsAtMost()) {
 			beforeCommit();
 		}
 		else if (this.doubtful || this.guard == null || !isGuarded(effect)) {
 			confirm();
 		}
-		if (effect != SqlEffect.SAVEPOINT && (this.product.endsTransactionsSilently()
-				|| (effect.mayEndTransaction() && this.product != DatabaseProduct.POSTGRESQL))) {
+		if (effect != SqlEffect.SAVEPOINT
+				&& (this.product.endsTransactionsSilently() || (effect.mayEndTransaction() && this.postgres == null))) {
 			setGuard(effect == SqlEffect.UNKNOWN);
+		}
+		if (this.loss != null) {
+			throw this.loss;
 		}
 	}
 
@@ -86,26 +88,23 @@ final class TransactionCheck {
 		if (effect == SqlEffect.ROLLBACK) {
 			this.ends.rolledBackManually();
 		}
+		else if (effect.mayEndTransaction()) {
+			suspect(effect, cause.get());
+		}
 		else if (effect == SqlEffect.SAVEPOINT && this.guard != null) {
 			this.guard.forgetId();
-		}
-		else if (effect.mayEndTransaction()) {
-			boolean earlierRows = this.suspect != null && this.suspect.commit().keptRows();
-			this.suspect = new Suspect(effect == SqlEffect.UNKNOWN,
-					this.ends.possibleCommit(cause.get(), effect == SqlEffect.UNKNOWN || earlierRows));
-			if (this.guard == null) {
-				judge(GuardSavepoint.Finding.ENDED);
-			}
-			else if (this.product == DatabaseProduct.H2 || (this.exposed && effect == SqlEffect.MAY_COMMIT)) {
-				// Otherwise the check waits for the next call, as results may still be
-				// streaming.
-				confirm();
+			if (this.postgres != null && !this.postgres.hasFailed()) {
+				// The failed transaction went back to an older savepoint.
+				judge(Finding.SAME);
 			}
 		}
-		if (effect != SqlEffect.READ && effect != SqlEffect.ROLLBACK && effect != SqlEffect.MAY_COMMIT) {
+		this.ends.ran();
+		if (effect.mayWrite()) {
 			this.ends.wrote();
 		}
-		this.open = this.postgres != null && this.postgres.isInTransaction();
+		if (this.postgres != null) {
+			this.postgres.observe();
+		}
 		if (this.exposed) {
 			expose();
 		}
@@ -114,6 +113,20 @@ final class TransactionCheck {
 				this.guard.identify();
 			}
 		});
+	}
+
+	private void suspect(SqlEffect effect, String cause) {
+		boolean earlierRows = this.suspect != null && this.suspect.commit().keptRows();
+		this.suspect = new Suspect(effect == SqlEffect.UNKNOWN,
+				this.ends.possibleCommit(cause, effect.mayWrite() || earlierRows));
+		if (this.guard == null) {
+			// Only on PostgreSQL is the transaction known to have ended.
+			judge((this.postgres != null) ? Finding.ENDED : Finding.COMMITTED);
+		}
+		else if (this.product == DatabaseProduct.H2 || (this.exposed && effect.commitsAtMost())) {
+			// Otherwise the check waits for the next call, as results may be streaming.
+			confirm();
+		}
 	}
 
 	void savepointSet(Object savepoint) {
@@ -125,7 +138,7 @@ final class TransactionCheck {
 	/** An older savepoint that was still there proves what the guard was set to prove. */
 	void rolledBackTo(Object savepoint) {
 		if (this.guard != null && !this.guard.isFollowedBy(savepoint)) {
-			judge(GuardSavepoint.Finding.SAME);
+			judge(Finding.SAME);
 		}
 	}
 
@@ -140,16 +153,23 @@ final class TransactionCheck {
 			confirm();
 		}
 		this.exposed = true;
-		if (this.postgres == null && !this.doubtful) {
+		this.ends.wrote();
+		if (!this.doubtful) {
 			setGuard(true);
 			this.suspect = (this.guard != null) ? new Suspect(true, EarlyEnds.commitAtAnyTime(UNWRAPPED)) : null;
 		}
 	}
 
+	boolean isHarmless(Class<?> unwrapped) {
+		return this.postgres != null && this.postgres.isHarmless(unwrapped);
+	}
+
 	private void setGuard(boolean countRollbacks) {
-		if (this.guard == null && !this.ends.isAutoCommit()) {
-			attempt(() -> this.guard = new GuardSavepoint(this.connection, this.product, countRollbacks));
-		}
+		attempt(() -> {
+			if (this.guard == null && !this.ends.isAutoCommit() && this.connection.getMetaData().supportsSavepoints()) {
+				this.guard = new GuardSavepoint(this.connection, this.product, countRollbacks);
+			}
+		});
 	}
 
 	/** An error in the check's own SQL may be the only sign of a reconnect. */
@@ -158,7 +178,8 @@ final class TransactionCheck {
 			query.run();
 		}
 		catch (SQLException ex) {
-			if (!this.product.affectsOnlyStatement(ex)) {
+			if (!this.product.affectsOnlyStatement(ex) && !PostgresTransaction.isRejectedAsFailed(ex)) {
+				this.loss = ex;
 				this.ends.rolledBackByDatabase(ex);
 			}
 		}
@@ -166,45 +187,60 @@ final class TransactionCheck {
 
 	/** Finds out whether the transaction has ended since the last time. */
 	private void confirm() {
-		if (this.postgres != null && this.open && !this.postgres.isInTransaction()) {
-			this.open = false;
+		if (this.postgres != null && this.postgres.hasEndedUnseen()) {
 			this.ends.endedInUnknownWay(EarlyEnds.commitAtAnyTime(UNWRAPPED), null);
 		}
-		GuardSavepoint.Finding finding = (this.guard != null) ? this.guard.check() : GuardSavepoint.Finding.UNDECIDED;
-		SQLException doubt = (this.doubtful && finding != GuardSavepoint.Finding.SAME) ? this.failure : null;
-		if (finding != GuardSavepoint.Finding.UNDECIDED) {
+		Finding finding = checkGuard();
+		SQLException doubt = (this.doubtful && finding != Finding.SAME) ? this.failure : null;
+		if (finding != Finding.UNDECIDED) {
 			judge(finding);
 		}
-		if (doubt != null && finding != GuardSavepoint.Finding.COMMITTED && !this.ends.isAutoCommit()
-				&& !hasSurvived(doubt)) {
+		else if (this.suspect != null) {
+			noticeAutoCommit();
+		}
+		if (doubt != null && finding != Finding.COMMITTED && !this.ends.isAutoCommit() && !hasSurvived(doubt)) {
 			this.ends.rolledBackByDatabase(doubt);
 			noticeAutoCommit();
 		}
 		this.doubtful = false;
 	}
 
-	private boolean hasSurvived(SQLException doubt) {
+	private Finding checkGuard() {
 		try {
-			return !String.valueOf(doubt.getSQLState()).startsWith("08")
-					&& this.product.confirmsTransaction(this.connection, this.ends.hasWritten());
+			return (this.guard != null) ? this.guard.check() : Finding.UNDECIDED;
+		}
+		catch (SQLException ex) {
+			this.loss = this.doubtful ? null : ex;
+			this.failure = this.doubtful ? this.failure : ex;
+			return Finding.LOST;
+		}
+	}
+
+	private boolean hasSurvived(SQLException doubt) {
+		if (String.valueOf(doubt.getSQLState()).startsWith("08")) {
+			return false;
+		}
+		try {
+			return (this.postgres != null) ? this.postgres.hasSurvived(this.ends.hasWritten())
+					: this.product.confirmsTransaction(this.connection, this.ends.hasWritten());
 		}
 		catch (SQLException ex) {
 			return false;
 		}
 	}
 
-	private void judge(GuardSavepoint.Finding finding) {
+	private void judge(Finding finding) {
 		Suspect judged = this.suspect;
 		this.guard = null;
 		this.suspect = null;
-		if (finding == GuardSavepoint.Finding.SAME) {
+		if (finding == Finding.SAME) {
 			return;
 		}
 		if (judged == null) {
 			this.ends.rolledBackByDatabase(this.failure);
 		}
-		else if (finding == GuardSavepoint.Finding.COMMITTED
-				|| (finding == GuardSavepoint.Finding.ENDED && !judged.mayRollBack() && !this.doubtful)) {
+		else if (finding == Finding.COMMITTED
+				|| (finding == Finding.ENDED && !judged.mayRollBack() && !this.doubtful)) {
 			this.ends.committed(judged.commit());
 		}
 		else {
@@ -214,33 +250,28 @@ final class TransactionCheck {
 	}
 
 	private void noticeAutoCommit() {
+		SQLException first = this.loss;
 		attempt(() -> this.ends.autoCommit(this.product.isAutoCommit(this.connection)));
+		this.loss = first;
 	}
 
 	/** Finds out whether a commit would keep all that the unit has written. */
 	void beforeCommit() {
 		confirm();
-		if (this.product == DatabaseProduct.POSTGRESQL && hasFailedOnPostgres()) {
+		if (this.postgres != null && this.postgres.hasFailed()) {
 			this.ends.failedOnPostgres(this.failure);
 		}
 	}
 
-	private boolean hasFailedOnPostgres() {
-		if (this.postgres != null) {
-			return this.postgres.hasFailed();
-		}
-		return this.failure != null
-				&& Failures.attempt(() -> DatabaseProduct.query(this.connection, "SELECT 1")) != null;
-	}
-
 	/** Whether the transaction may have ended in a way that only a rollback can show. */
 	boolean isUndecided() {
-		return this.suspect != null && this.suspect.mayRollBack() && this.product != DatabaseProduct.H2;
+		return this.suspect != null && this.suspect.mayRollBack() && this.product != DatabaseProduct.H2
+				&& !this.product.checksReleasedSavepoints();
 	}
 
 	/** Finds out whether a rollback will undo all that the unit has written. */
 	void beforeRollback() {
-		if (this.postgres != null && this.open && !this.postgres.isInTransaction()) {
+		if (this.postgres != null && this.postgres.hasEndedUnseen()) {
 			this.ends.committed(EarlyEnds.commitAtAnyTime(UNWRAPPED));
 		}
 		if (this.guard != null && this.suspect != null && !this.guard.rollBack()) {
@@ -249,9 +280,13 @@ final class TransactionCheck {
 		ended();
 	}
 
-	/** A commit ends PostgreSQL's transaction, whether or not the commit succeeds. */
-	void commitSent() {
-		this.open = false;
+	/**
+	 * Takes note of a call that ends the transaction, whether or not the call succeeds.
+	 */
+	void expectEnd() {
+		if (this.postgres != null) {
+			this.postgres.ended();
+		}
 	}
 
 	/** Takes note that the transaction has ended in a way that was seen. */
@@ -259,7 +294,7 @@ final class TransactionCheck {
 		this.guard = null;
 		this.suspect = null;
 		this.doubtful = false;
-		this.open = false;
+		expectEnd();
 	}
 
 	/** Without a last check, a call that may have committed counts as having done so. */

@@ -160,8 +160,7 @@ final class ReactiveUnitTransaction implements UnitTransaction, TransactionSynch
 		if (status == STATUS_COMMITTED) {
 			this.completion.report(Evidence.Answer.COMMITTED);
 		}
-		// Spring also reports a rollback after a lost answer, if the driver has
-		// reconnected.
+		// Spring also reports a rollback if a driver has reconnected.
 		if (status == STATUS_ROLLED_BACK && R2DBC && R2dbc.neverReconnects(this.manager)) {
 			this.completion.report(Evidence.Answer.ROLLED_BACK);
 		}

@@ -54,8 +54,7 @@ public final class OnDemandRecovery {
 		if (!this.recovery.isBusy() && settleInBackground(id, wait, since)) {
 			Throwable failure = this.unsettled.failureSince(id, since);
 			if (failure != null && !(failure instanceof SQLTimeoutException)) {
-				// A routing data source may lead only the caller's thread to the
-				// database.
+				// A router may lead only the caller's thread to the database.
 				this.recovery.tryToSettle(id, wait);
 				return reasonOf(id, since);
 			}

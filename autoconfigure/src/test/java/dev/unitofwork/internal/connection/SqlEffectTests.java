@@ -16,7 +16,7 @@ class SqlEffectTests {
 			MYSQL      | /* hint */ (SELECT 1) UNION (SELECT 2)           | WRITE
 			MYSQL      | INSERT INTO t VALUES ('; COMMIT');               | WRITE
 			MYSQL      | INSERT INTO t VALUES ('a\\\\'); COMMIT; -- '     | UNKNOWN
-			MYSQL      | UPDATE t SET a = a--1; COMMIT                    | MAY_COMMIT
+			MYSQL      | UPDATE t SET a = a--1; COMMIT                    | WRITE_AND_COMMIT
 			MYSQL      | UPDATE t SET a = 1 # ; COMMIT                    | WRITE
 			MYSQL      | /*!40000 ALTER TABLE t DISABLE KEYS */           | UNKNOWN
 			MYSQL      | SET @user = 'a'                                  | WRITE

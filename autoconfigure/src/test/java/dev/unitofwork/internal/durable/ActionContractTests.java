@@ -214,12 +214,22 @@ class ActionContractTests {
 	void aUnitThatHasLostItsMarkerUnseenCannotCommit() {
 		assertThatExceptionOfType(UnitRolledBackException.class).isThrownBy(() -> app.commit(() -> {
 			app.book("a");
+			db.jdbc.update("DELETE FROM unitofwork_commit");
+		})).withMessageContaining("'cancel' was no longer guarded");
+		assertThat(db.rows()).isEmpty();
+		app.assertRan("cancel a");
+	}
+
+	@Test
+	void theMarkerDecidesAfterARollbackOnTheDriversOwnConnection() {
+		assertThatExceptionOfType(OutcomeUnknownException.class).isThrownBy(() -> app.commit(() -> {
+			app.book("a");
 			db.jdbc.execute((ConnectionCallback<Object>) (connection) -> {
 				connection.unwrap(driversOwn()).rollback();
 				return null;
 			});
 			db.insert("later");
-		})).withMessageContaining("'cancel' was no longer guarded");
+		}));
 		assertThat(db.rows()).isEmpty();
 		app.assertRan("cancel a");
 	}

@@ -1,7 +1,10 @@
 package dev.unitofwork.internal.tx;
 
 import java.io.IOException;
+import java.lang.reflect.Proxy;
 import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.SQLException;
 import java.util.List;
 
 import dev.unitofwork.Outcome;
@@ -16,14 +19,23 @@ import dev.unitofwork.file.StagedDirectory;
 import dev.unitofwork.testing.Db;
 import dev.unitofwork.testing.Stack;
 import dev.unitofwork.testing.Told;
+import jakarta.persistence.EntityManagerFactory;
+import org.hibernate.engine.spi.SessionImplementor;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
+import org.springframework.aop.support.AopUtils;
+import org.springframework.dao.DataAccessException;
 import org.springframework.dao.DuplicateKeyException;
+import org.springframework.dao.RecoverableDataAccessException;
 import org.springframework.jdbc.core.JdbcTemplate;
 import org.springframework.jdbc.datasource.DataSourceUtils;
+import org.springframework.jdbc.datasource.DelegatingDataSource;
+import org.springframework.orm.jpa.EntityManagerFactoryUtils;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
@@ -114,9 +126,30 @@ class DriverOptionTests {
 		}
 	}
 
-	@Test
-	void aFailedTransactionIsFoundBehindAPoolThatHidesTheDriver() throws IOException {
+	@ParameterizedTest
+	@ValueSource(booleans = { false, true })
+	void aFailedTransactionIsFoundBehindAPoolThatHidesTheDriver(boolean completely) throws IOException {
 		try (Db db = Stack.POSTGRESQL_P6SPY.start(false)) {
+			if (completely) {
+				db.dataSource.setTargetDataSource(new DelegatingDataSource(db.pool) {
+
+					@Override
+					public Connection getConnection() throws SQLException {
+						Connection real = super.getConnection();
+						return (Connection) Proxy.newProxyInstance(getClass().getClassLoader(),
+								new Class<?>[] { Connection.class },
+								(proxy, method, args) -> method.getName().equals("isWrapperFor") ? false
+										: AopUtils.invokeJoinpointUsingReflection(real, method, args));
+					}
+
+				});
+			}
+			assertThatExceptionOfType(UnitRolledBackException.class).isThrownBy(() -> db.units.run((unit) -> {
+				db.insert("a");
+				assertThatThrownBy(
+						() -> db.jdbc.queryForObject("SELECT 987654::oid", (row, n) -> row.getBlob(1).length()))
+					.hasStackTraceContaining("does not exist");
+			}));
 			assertThatExceptionOfType(UnitRolledBackException.class).isThrownBy(() -> db.units.run((unit) -> {
 				db.insert("a");
 				assertThatThrownBy(() -> db.insert("a")).isInstanceOf(DuplicateKeyException.class);
@@ -129,6 +162,57 @@ class DriverOptionTests {
 					.isInstanceOf(DuplicateKeyException.class);
 			});
 			assertThat(db.rows()).containsExactly("a");
+		}
+	}
+
+	@ParameterizedTest
+	@EnumSource(names = { "JPA", "MYSQL_JPA", "H2_JPA" })
+	void aConnectionThatHibernateUsesBesideTheTransactionIsNotWatched(Db.Kind kind) throws IOException {
+		try (Db db = new Db(kind, (pool) -> pool.setAutoCommit(false), Db.WithLateConnection.class)) {
+			// As a table-based id generator does.
+			Runnable isolatedWork = () -> EntityManagerFactoryUtils
+				.getTransactionalEntityManager(db.bean(EntityManagerFactory.class))
+				.unwrap(SessionImplementor.class)
+				.getTransactionCoordinator()
+				.createIsolationDelegate()
+				.delegateWork((executor, connection) -> connection.createStatement()
+					.execute("DELETE FROM item WHERE name = 'x'"), true);
+			db.units.run((unit) -> {
+				isolatedWork.run();
+				db.insert("a");
+			});
+			assertThatIllegalStateException().isThrownBy(() -> db.units.run((unit) -> {
+				this.told.watch(unit);
+				db.onHibernatesConnection((jdbc) -> jdbc.queryForList("SELECT COUNT(*) FROM item"));
+				isolatedWork.run();
+				throw new IllegalStateException();
+			}));
+			assertThat(db.rows()).containsExactly("a");
+			this.told.assertWas(Outcome.Status.ROLLED_BACK);
+		}
+	}
+
+	@Test
+	void anErrorThatPostgresDriverHasContainedStillCommits() throws IOException {
+		try (Db db = new Db(Db.Kind.JDBC, (pool) -> pool.setJdbcUrl(pool.getJdbcUrl() + "&autosave=always"))) {
+			db.units.run((unit) -> {
+				assertThatThrownBy(() -> db.jdbc.update("SELECT pg_advisory_xact_lock(1)"))
+					.isInstanceOf(DataAccessException.class);
+				assertThatThrownBy(() -> db.jdbc.execute("DO $$ BEGIN RAISE 'no'; END $$"))
+					.isInstanceOf(DataAccessException.class);
+				db.insert("a");
+			});
+			assertThat(db.rows()).containsExactly("a");
+		}
+	}
+
+	@Test
+	void theFirstStatementOnALostConnectionGetsTheDriversOwnError() throws IOException {
+		try (Db db = new Db(Db.Kind.MYSQL)) {
+			assertThatExceptionOfType(RecoverableDataAccessException.class).isThrownBy(() -> db.units.run((unit) -> {
+				db.wire.cutAll();
+				db.insert("a");
+			}));
 		}
 	}
 

@@ -178,8 +178,7 @@ class FaultSweepTests {
 					List<String> left = db.observer.queryForList("SELECT task_instance FROM unitofwork_action",
 							String.class);
 					for (String id : left) {
-						// In place of the poll. The pool may still hand out the broken
-						// connection.
+						// In place of the poll. It may meet the broken connection.
 						Failures.attempt(() -> db.bean(ActionRuntime.class).inventory().retry(id));
 					}
 					return left.isEmpty();

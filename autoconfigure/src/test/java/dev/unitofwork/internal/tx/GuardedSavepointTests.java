@@ -52,6 +52,7 @@ class GuardedSavepointTests {
 							risky.run();
 						}
 						db.insert("undone");
+						catchThrowable(() -> db.insert("undone"));
 						same.setRollbackOnly();
 					});
 					db.insert("last");

@@ -18,6 +18,7 @@ import dev.unitofwork.testing.Db;
 import dev.unitofwork.testing.Told;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Assumptions;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.AfterParameterizedClassInvocation;
 import org.junit.jupiter.params.BeforeParameterizedClassInvocation;
@@ -31,6 +32,7 @@ import org.springframework.jdbc.datasource.DataSourceUtils;
 import org.springframework.util.Assert;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 import static org.assertj.core.api.Assertions.assertThatNoException;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
@@ -119,6 +121,15 @@ class ManualEndTests {
 			case "unwrapped rollback()" -> (connection) -> connection.unwrap(Connection.class).rollback();
 			case "unwrapped commit()" -> (connection) -> connection.unwrap(Connection.class).commit();
 			case "target's rollback()" -> (connection) -> DataSourceUtils.getTargetConnection(connection).rollback();
+			case "unwrapped rollback(), query" -> (connection) -> {
+				Connection unwrapped = connection.unwrap(Connection.class);
+				unwrapped.rollback();
+				unwrapped.createStatement().execute("SELECT * FROM item");
+			};
+			case "commit(), rollback()" -> (connection) -> {
+				connection.commit();
+				connection.rollback();
+			};
 			case "unwrap()" -> (connection) -> connection.unwrap(Connection.class);
 			default -> (connection) -> db.jdbc.execute(way.replaceFirst("^(pg|my):", ""));
 		};
@@ -136,8 +147,8 @@ class ManualEndTests {
 	}
 
 	@ParameterizedTest
-	@ValueSource(strings = { "unwrapped rollback()", "target's rollback()", "my:CALL rolls_back()",
-			"my:/*!40000 ROLLBACK */", "pg:ROLLBACK; BEGIN" })
+	@ValueSource(strings = { "unwrapped rollback()", "unwrapped rollback(), query", "target's rollback()",
+			"my:CALL rolls_back()", "my:/*!40000 ROLLBACK */", "pg:ROLLBACK; BEGIN" })
 	void anEndThatMayHaveBeenARollbackIsUnknown(String way) {
 		assertThat(run(oldCode(way), false)).isInstanceOf(OutcomeUnknownException.class);
 		assertThat(db.rows()).isEmpty();
@@ -156,8 +167,8 @@ class ManualEndTests {
 	}
 
 	@ParameterizedTest
-	@ValueSource(strings = { "commit()", "COMMIT", "my:CALL commits()", "my:/*!40000 ALTER TABLE item COMMENT 'a' */",
-			"unwrap()", "my:CALL writes()" })
+	@ValueSource(strings = { "commit()", "commit(), rollback()", "COMMIT", "my:CALL commits()",
+			"my:/*!40000 ALTER TABLE item COMMENT 'a' */", "unwrap()", "my:CALL writes()" })
 	void aUnitThatLostNothingCommits(String way) {
 		assertThat(run(oldCode(way), false)).isNull();
 		assertThat(db.rows()).containsExactly("before", "later");
@@ -168,11 +179,57 @@ class ManualEndTests {
 	@ParameterizedTest
 	@ValueSource(strings = { "unwrap()", "my:CALL writes()", "my:SET SESSION sql_mode = ''",
 			"UPDATE item SET note = '; COMMIT'", "pg:DO $$ BEGIN PERFORM 1; END $$", "pg:SELECT E'\\'; COMMIT --'",
-			"SAVEPOINT a; ROLLBACK TO SAVEPOINT a" })
+			"SAVEPOINT a; ROLLBACK TO SAVEPOINT a", "pg:CREATE FUNCTION f() RETURNS INT BEGIN ATOMIC SELECT 1; END" })
 	void codeThatEndsNothingStillRollsBack(String way) {
 		assertThat(run(oldCode(way), true)).hasMessage("the body fails").hasNoSuppressedExceptions();
 		assertThat(db.rows()).isEmpty();
 		this.told.assertWas(Outcome.Status.ROLLED_BACK);
+	}
+
+	@Test
+	void aRollbackThroughAResultSetIsNoCommit() {
+		assertThat(run((connection) -> connection.createStatement()
+			.executeQuery("SELECT 1")
+			.getStatement()
+			.getConnection()
+			.rollback(), false)).isNotNull();
+		assertThat(db.rows()).isEmpty();
+		assertThat(store.exists(this.file)).isFalse();
+	}
+
+	@ParameterizedTest
+	@ValueSource(strings = { "script", "batch", "unwrapped", "all unwrapped", "auto-commit" })
+	void aCommitOfTheUnitsFirstRowIsNoRollback(String way) {
+		String insert = "INSERT INTO item (name) VALUES ('first')";
+		assertThatIllegalStateException().isThrownBy(() -> db.units.run((unit) -> {
+			this.told.watch(unit);
+			Connection connection = DataSourceUtils.getConnection(db.dataSource);
+			switch (way) {
+				case "script" -> db.jdbc.execute(insert + "; COMMIT");
+				case "batch" -> db.jdbc.batchUpdate(insert, "COMMIT");
+				case "auto-commit" -> {
+					db.jdbc.execute(this.kind.isPostgres() ? insert + "; END" : "SET AUTOCOMMIT = 1");
+					db.jdbc.execute(this.kind.isPostgres() ? "SELECT 1" : insert);
+				}
+				default -> {
+					Connection unwrapped = connection.unwrap(Connection.class);
+					unwrapped.createStatement().execute(insert);
+					(way.equals("unwrapped") ? connection : unwrapped).commit();
+				}
+			}
+			throw new IllegalStateException();
+		}));
+		assertThat(db.rows()).containsExactly("first");
+		assertThat(this.told.events).containsExactly("unknown", "UNKNOWN");
+	}
+
+	@Test
+	void theCheckDoesNotOverwriteWhatAProcedureHasReported() {
+		Assumptions.assumeTrue(this.kind.isMySqlFamily(), "only MySQL and MariaDB have ROW_COUNT()");
+		assertThat(run((connection) -> {
+			db.jdbc.execute("CALL writes()");
+			assertThat(db.jdbc.queryForObject("SELECT ROW_COUNT()", Integer.class)).isOne();
+		}, false)).isNull();
 	}
 
 }
