@@ -69,9 +69,8 @@ public final class Wire implements AutoCloseable {
 		this.planned.set(new Cut(this.sends.get() + message, delivered));
 	}
 
-	/** Withdraws the planned cut, and returns whether it had happened. */
-	public boolean withdrawCut() {
-		return this.planned.getAndSet(null) == null;
+	public void withdrawCut() {
+		this.planned.set(null);
 	}
 
 	/** Cuts every open connection. */

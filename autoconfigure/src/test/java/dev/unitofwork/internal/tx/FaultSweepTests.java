@@ -79,11 +79,11 @@ class FaultSweepTests {
 			.flatMap((each) -> Stream.of(Arguments.of(each, false), Arguments.of(each, true)));
 	}
 
-	/** Nothing polls, so that each message is the unit's. */
+	/** Polls are rare, so that nearly every message is the unit's. */
 	@BeforeParameterizedClassInvocation
 	static void start(Stack stack, boolean jpa) throws IOException {
 		db = null;
-		db = stack.start(jpa, "unitofwork.durable.grace=0", "unitofwork.durable.poll-interval=1h",
+		db = stack.start(jpa, "unitofwork.durable.grace=0", "unitofwork.durable.poll-interval=10s",
 				"unitofwork.files.recovery-interval=1h");
 		store = db.bean(StagedDirectories.class).open(Files.createTempDirectory(roots, ""));
 		compensation = db.bean(DurableActions.class).define("compensate", String.class, compensated::add);
@@ -134,7 +134,9 @@ class FaultSweepTests {
 		 */
 		int run(int message, boolean delivered) throws Exception {
 			int before = db.wire.sends.get();
-			db.wire.cutAt(message, delivered);
+			if (message > 0) {
+				db.wire.cutAt(message, delivered);
+			}
 			Throwable thrown = catchThrowable(this.outer ? () -> db.inTransaction(this::unit) : this::unit);
 			db.wire.withdrawCut();
 			int messages = db.wire.sends.get() - before;
@@ -172,7 +174,7 @@ class FaultSweepTests {
 
 		private void awaitActions() {
 			await().pollDelay(Duration.ZERO)
-				.pollInterval(Duration.ofMillis(10))
+				.pollInterval((count, previous) -> Duration.ofMillis(Math.min(500, 5L * count)))
 				.atMost(Duration.ofSeconds(30))
 				.until(() -> {
 					List<String> left = db.observer.queryForList("SELECT task_instance FROM unitofwork_action",
