@@ -265,7 +265,7 @@ public final class ConnectionMonitor {
 				this.completion.report(Evidence.Answer.ROLLED_BACK);
 			}
 			beforeRollback();
-			this.ends.rolledBackManually();
+			this.ends.rolledBack(this.ending);
 			if (this.check != null && this.check.product == DatabaseProduct.MYSQL) {
 				// With useLocalTransactionState, Connector/J may skip rollback().
 				Failures.attempt(() -> DatabaseProduct.query(Objects.requireNonNull(this.connection), "ROLLBACK"));

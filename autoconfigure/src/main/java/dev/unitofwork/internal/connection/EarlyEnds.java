@@ -84,9 +84,17 @@ final class EarlyEnds {
 		this.begun = false;
 	}
 
-	void rolledBackManually() {
-		if (this.begun) {
-			preventCommit("its connection was rolled back manually", null);
+	/**
+	 * Takes note of a rollback of the connection.
+	 * @param expected whether it may be the transaction manager's, whose cause the unit
+	 * knows better
+	 */
+	void rolledBack(boolean expected) {
+		if (this.begun && this.rollbackReason == null) {
+			this.rollbackReason = new RollbackReason("its connection was rolled back manually", null, true);
+			if (!expected) {
+				this.unit.preventCommit(this.rollbackReason);
+			}
 		}
 		this.written = false;
 	}

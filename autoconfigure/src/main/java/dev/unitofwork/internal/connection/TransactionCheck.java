@@ -86,7 +86,7 @@ final class TransactionCheck {
 
 	void after(SqlEffect effect, Supplier<String> cause) {
 		if (effect == SqlEffect.ROLLBACK) {
-			this.ends.rolledBackManually();
+			this.ends.rolledBack(false);
 		}
 		else if (effect.mayEndTransaction()) {
 			suspect(effect, cause.get());

@@ -118,7 +118,8 @@ final class CommitInquiry {
 	private boolean probe(Question question) {
 		CommitLog.Row row = question.row;
 		if (this.waitsLeft <= 0) {
-			this.doubts.put(row, new SQLTimeoutException("It, or another commit, is still in flight in the database"));
+			this.doubts.put(row,
+					new SQLTimeoutException("The database has yet to finish this commit, or another that is in doubt"));
 			return true;
 		}
 		try {

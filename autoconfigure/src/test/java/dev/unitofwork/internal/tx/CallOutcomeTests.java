@@ -2,11 +2,15 @@ package dev.unitofwork.internal.tx;
 
 import java.io.IOException;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.TimeoutException;
 
 import dev.unitofwork.ManualUnit;
+import dev.unitofwork.Outcome;
 import dev.unitofwork.Outcome.Status;
 import dev.unitofwork.Propagation;
+import dev.unitofwork.Resource;
 import dev.unitofwork.Unit;
 import dev.unitofwork.UnitOptions;
 import dev.unitofwork.UnitRolledBackException;
@@ -145,6 +149,18 @@ class CallOutcomeTests extends OutcomeFixture {
 		assertThat(run((unit) -> Thread.currentThread().interrupt())).isNull();
 		assertThat(Thread.interrupted()).isTrue();
 		assertOutcome(Status.COMMITTED, "a");
+	}
+
+	@Test
+	void resourcesAreToldWhatCausedTheRollback() {
+		RuntimeException failure = new IllegalStateException();
+		List<Outcome> outcomes = new ArrayList<>();
+		run((unit) -> {
+			db.jdbc.queryForList("SELECT * FROM item");
+			unit.open(Resource.withOutcome("watch", () -> "", (value, outcome) -> outcomes.add(outcome)));
+			throw failure;
+		});
+		assertThat(outcomes).containsExactly(new Outcome(Status.ROLLED_BACK, failure));
 	}
 
 }
