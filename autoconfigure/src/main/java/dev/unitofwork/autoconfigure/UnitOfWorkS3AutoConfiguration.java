@@ -30,7 +30,6 @@ import org.springframework.core.env.Environment;
 import org.springframework.core.io.ResourceLoader;
 import org.springframework.core.type.AnnotatedTypeMetadata;
 import org.springframework.util.Assert;
-import org.springframework.util.ClassUtils;
 import org.springframework.util.StringUtils;
 
 /**
@@ -111,9 +110,7 @@ public final class UnitOfWorkS3AutoConfiguration {
 			Environment settings = context.getEnvironment();
 			boolean byDefault = settings.getProperty("management.health.defaults.enabled", Boolean.class, true);
 			return settings.getProperty("management.health.unitofwork-buckets.enabled", Boolean.class, byDefault)
-					&& BucketHealthFactory.PACKAGES.stream()
-						.anyMatch(
-								(prefix) -> ClassUtils.isPresent(prefix + "HealthIndicator", context.getClassLoader()));
+					&& BucketHealthFactory.indicatorType(context.getClassLoader()) != null;
 		}
 
 	}

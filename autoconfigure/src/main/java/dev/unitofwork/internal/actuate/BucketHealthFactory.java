@@ -27,7 +27,11 @@ public final class BucketHealthFactory implements FactoryBean<Object> {
 
 	@Override
 	public @Nullable Class<?> getObjectType() {
-		ClassLoader loader = BucketHealthFactory.class.getClassLoader();
+		return indicatorType(BucketHealthFactory.class.getClassLoader());
+	}
+
+	/** Returns the interface of health indicators, if either version is present. */
+	public static @Nullable Class<?> indicatorType(@Nullable ClassLoader loader) {
 		return PACKAGES.stream()
 			.map((prefix) -> prefix + "HealthIndicator")
 			.filter((name) -> ClassUtils.isPresent(name, loader))

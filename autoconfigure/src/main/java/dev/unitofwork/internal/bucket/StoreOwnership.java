@@ -90,10 +90,12 @@ final class StoreOwnership {
 		Server server = Sql.once(this.register.database().workers(), this::serverOf);
 		Assert.state(this.register.lists(this.store), () -> "Nothing is deleted, as " + StoreRegister.NAME
 				+ " has another location for the store " + this.store + " by now. Restart with that bucket and prefix");
-		if (this.register.owner() == null) {
+		String owner = this.register.owner();
+		if (owner == null) {
 			takeOver(server);
+			owner = String.valueOf(this.register.owner());
 		}
-		StoreConflict found = findConflict(server);
+		StoreConflict found = findConflict(server, owner);
 		StoreConflict earlier = this.conflict.getAndSet(found);
 		if (found != null && !found.equals(earlier)) {
 			logger.error(found.message());
@@ -123,8 +125,7 @@ final class StoreOwnership {
 		this.register.claim(server.name);
 	}
 
-	private @Nullable StoreConflict findConflict(Server server) throws IOException, SQLException {
-		String owner = String.valueOf(this.register.owner());
+	private @Nullable StoreConflict findConflict(Server server, String owner) throws IOException, SQLException {
 		if (!owner.equals(server.name)) {
 			return conflict("this database may be a clone: the owner is " + Text.quote(owner) + ", and this is "
 					+ Text.quote(server.name), false);

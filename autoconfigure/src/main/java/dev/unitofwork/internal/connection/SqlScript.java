@@ -51,10 +51,8 @@ final class SqlScript {
 			position = Math.max(position + 1, Math.max(afterComment, afterQuote));
 		}
 		// The semicolons in a function's body end no statement.
-		return Stream.of(ATOMIC_BODY.matcher(code).replaceAll(this.postgres ? "" : "$0").split(";"))
-			.map(String::strip)
-			.filter((each) -> !each.isEmpty())
-			.toList();
+		String statements = this.postgres ? ATOMIC_BODY.matcher(code).replaceAll("") : code.toString();
+		return Stream.of(statements.split(";")).map(String::strip).filter((each) -> !each.isEmpty()).toList();
 	}
 
 	/** Returns where a comment ends, or the position itself if none starts there. */

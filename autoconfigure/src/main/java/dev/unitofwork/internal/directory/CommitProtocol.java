@@ -55,7 +55,7 @@ record CommitProtocol(TargetPaths targets, MountCheck mounts, DiskReserve reserv
 			BackgroundSyncs background) throws IOException {
 		background.begin(() -> this.journal.sync(id));
 		if (connection != null) {
-			this.log.insert(connection, new CommitLog.Row(id, record.database, record.servers), Journal.processOf(id));
+			this.log.insert(connection, CommitLog.Row.of(id, record), Journal.processOf(id));
 		}
 		else {
 			unit.decideBy(() -> this.journal.markCommitted(id));

@@ -9,6 +9,8 @@ import java.util.stream.Collectors;
 
 import javax.sql.DataSource;
 
+import dev.unitofwork.internal.journal.JournalRecord;
+
 /**
  * The table whose rows show which units committed their files. The defaults are for an
  * application without JDBC.
@@ -85,6 +87,11 @@ public interface CommitLog {
 	 * an earlier release
 	 */
 	record Row(String id, String database, List<String> servers) {
+
+		/** Returns the row that decides a journal record. */
+		public static Row of(String id, JournalRecord record) {
+			return new Row(id, record.database, record.servers);
+		}
 
 		/** Groups rows by the table that they were written to. */
 		public static Collection<List<Row>> byTable(Collection<Row> rows) {

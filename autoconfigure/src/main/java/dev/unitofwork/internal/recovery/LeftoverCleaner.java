@@ -50,7 +50,7 @@ public final class LeftoverCleaner {
 	/** Takes note of a record that was completed and removed. */
 	public void spent(String id, JournalRecord record) {
 		if (!record.database.isEmpty()) {
-			this.spent.add(new CommitLog.Row(id, record.database, record.servers));
+			this.spent.add(CommitLog.Row.of(id, record));
 		}
 	}
 

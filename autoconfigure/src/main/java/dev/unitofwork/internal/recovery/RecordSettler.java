@@ -84,8 +84,7 @@ public record RecordSettler(TargetPaths targets, DiskReserve reserve, Journal jo
 	private Optional<CommitLog.Row> rowOf(String id) throws IOException {
 		try {
 			JournalRecord record = this.journal.read(id);
-			return record.database.isEmpty() ? Optional.empty()
-					: Optional.of(new CommitLog.Row(id, record.database, record.servers));
+			return record.database.isEmpty() ? Optional.empty() : Optional.of(CommitLog.Row.of(id, record));
 		}
 		catch (JournalRecord.Unreadable ex) {
 			if (!ex.torn) {
