@@ -32,6 +32,9 @@ public final class Recovery {
 
 	private final ReentrantLock lock = new ReentrantLock();
 
+	/** Makes a pass wait for the rows that another pass has begun to delete. */
+	private final ReentrantLock deleting = new ReentrantLock();
+
 	private final Path work;
 
 	private final OwnFolder process;
@@ -65,7 +68,7 @@ public final class Recovery {
 		finally {
 			this.lock.unlock();
 		}
-		// Not under the lock, as it may have to wait for a busy pool.
+		// Not under the main lock, as it may have to wait for a busy pool.
 		deleteSpentRows();
 	}
 
@@ -85,7 +88,13 @@ public final class Recovery {
 	}
 
 	private void deleteSpentRows() {
-		attempt("delete settled rows", this.settlements.leftovers()::deleteSpentRows);
+		this.deleting.lock();
+		try {
+			attempt("delete settled rows", this.settlements.leftovers()::deleteSpentRows);
+		}
+		finally {
+			this.deleting.unlock();
+		}
 	}
 
 	/** An instance that cannot write leaves recovery to the others. */
