@@ -6,6 +6,7 @@ import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
 import java.util.UUID;
@@ -41,10 +42,6 @@ final class HistoryTokens {
 	List<String> foreign() throws IOException, SQLException {
 		List<String> tokens = new ArrayList<>(this.objects.keys("token-"));
 		tokens.removeAll(this.rows.ids());
-		if (!tokens.isEmpty()) {
-			// Another instance of this database may have retired a token meanwhile.
-			tokens.retainAll(this.objects.keys("token-"));
-		}
 		return tokens;
 	}
 
@@ -63,9 +60,15 @@ final class HistoryTokens {
 
 		String expired = idAt(now.minus(this.period.multipliedBy(PERIODS_KEPT)), "");
 		List<String> stored = this.objects.keys("token-");
-		for (String token : this.rows.ids()) {
-			// Only older tokens go, so that instances never delete each other's last.
-			if (stored.contains(token) && token.compareTo(latest) < 0) {
+		List<String> own = this.rows.ids();
+		// The previous token stays too, as a listing may miss both a token that is being
+		// deleted and the one that replaces it. Newer tokens are other instances'.
+		String previous = own.stream()
+			.filter((token) -> stored.contains(token) && token.compareTo(latest) < 0)
+			.max(Comparator.naturalOrder())
+			.orElse("");
+		for (String token : own) {
+			if (stored.contains(token) && token.compareTo(previous) < 0) {
 				this.objects.delete(token);
 			}
 			else if (!stored.contains(token) && token.compareTo(expired) < 0) {

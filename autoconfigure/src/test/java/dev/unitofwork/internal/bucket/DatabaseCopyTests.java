@@ -13,6 +13,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.UUID;
 import java.util.concurrent.atomic.AtomicInteger;
 
 import javax.sql.DataSource;
@@ -219,7 +220,7 @@ class DatabaseCopyTests {
 			return seen.size() > 4;
 		});
 		Stores.assertClean(instances.get(0).store, this.bucket, instances.get(0).jdbc);
-		assertThat(tokens()).hasSizeBetween(1, 3);
+		assertThat(tokens()).hasSizeBetween(1, 4);
 		assertThat(output).doesNotContain("Nothing is deleted");
 	}
 
@@ -244,6 +245,21 @@ class DatabaseCopyTests {
 		wire.tokenFault = (name, send) -> send.call();
 		Stores.assertClean(app.store, this.bucket, app.jdbc);
 		assertThat(output).doesNotContain("Nothing is deleted");
+	}
+
+	@Test
+	void aForeignTokenCountsAlthoughItsOwnerReplacesItAtOnce() {
+		String url = Db.Kind.H2.newDatabase();
+		S3Wire wire = keep(new S3Wire());
+		App app = start(url, new DriverManagerDataSource(url), wire.client(S3Proxy.endpoint(), 1));
+		app.write("a", "old");
+		String token = Stores.soon().until(this::tokens, (found) -> !found.isEmpty()).get(0);
+		wire.tokenFault = (name, send) -> !name.startsWith("GET") ? send.call()
+				: S3Wire.answer("<Result><IsTruncated>false</IsTruncated><Contents><Key>" + token + UUID.randomUUID()
+						+ "</Key></Contents></Result>");
+		app.write("a", "new");
+		app.awaitBlockedCleanUp();
+		assertThat(S3Proxy.contents(this.bucket)).hasSize(2);
 	}
 
 	private record App(ConfigurableApplicationContext context, S3Store store, JdbcTemplate jdbc) {
